@@ -1,0 +1,28 @@
+"""Build the package from the metadata in settings.ini."""
+
+from configparser import ConfigParser
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+parser = ConfigParser()
+parser.read("settings.ini", encoding="utf-8")
+settings = parser["DEFAULT"]
+extras = {name: settings[f"{name}_requirements"].split() for name in ("cluster", "lessons", "dev")}
+extras["dev"] += extras["cluster"] + extras["lessons"]
+
+setup(
+    version=settings["version"],
+    description=settings["description"],
+    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    author=settings["author"],
+    license=settings["license"],
+    keywords=settings["keywords"].split(),
+    python_requires=">=" + settings["min_python"],
+    packages=find_packages(include=["lfdr_nb*"]),
+    package_data={"lfdr_nb": ["py.typed"], "lfdr_nb.tutorials": ["*.ipynb"]},
+    install_requires=settings["requirements"].split(),
+    extras_require=extras,
+    entry_points={"console_scripts": settings["console_scripts"].split()},
+)

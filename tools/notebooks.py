@@ -1,0 +1,51 @@
+"""Execute notebooks and store their outputs: all of them, or those named as arguments."""
+
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+
+from tools import notebook_paths
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def execute(path: Path) -> nbformat.NotebookNode:
+    """Run a notebook in a new kernel, and return it free of timings and widget state."""
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        timeout=600,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        extra_arguments=["--log-level=ERROR"],
+        resources={"metadata": {"path": path.parent}},
+    ).execute()
+    notebook.metadata.language_info = {"name": "python"}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
+    return notebook
+
+
+def refresh(path: Path) -> bool:
+    """Store a notebook's new outputs, or print why it failed."""
+    try:
+        nbformat.write(execute(path), path)
+    except CellExecutionError as error:
+        print(f"FAILED {path.name}\n{error}", file=sys.stderr)
+        return False
+    return True
+
+
+if __name__ == "__main__":
+    paths = [Path(name) for name in sys.argv[1:]] or notebook_paths()
+    with ProcessPoolExecutor(os.cpu_count()) as pool:
+        passed = list(pool.map(refresh, paths))
+    print(f"{sum(passed)} of {len(passed)} notebooks ran")
+    sys.exit(not all(passed))
