@@ -23,6 +23,10 @@ class LfdrWarning(UserWarning):
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
 
+    def to_dict(self) -> dict[str, str]:
+        """The warning as plain data."""
+        return {"code": self.code, "message": self.message}
+
 
 def check_level(u: object) -> None:
     """Refuse an LFDR level that is not a probability."""
