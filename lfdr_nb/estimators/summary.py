@@ -123,6 +123,11 @@ class Summary:
     def _folded(self) -> NDArray[np.int64]:
         return self.counts[_HALF:] + self.counts[:_HALF][::-1]
 
+    def signed_bins(self) -> tuple[Floats, Floats]:
+        """The centre in z and the count of each occupied bin."""
+        held = np.flatnonzero(self.counts)
+        return (EDGES[held] + EDGES[held + 1]) / 2 * self.unit, self.counts[held].astype(float)
+
     def bins(self) -> tuple[Floats, Floats]:
         """The mean |z| and the count in each occupied bin."""
         held = np.flatnonzero(self._folded)

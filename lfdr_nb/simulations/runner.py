@@ -5,12 +5,10 @@
 # %% auto #0
 __all__ = ['run_jobs']
 
-# %% ../../nbs/5_simulations/09_runner.ipynb #eca649ec
-import json
+# %% ../../nbs/5_simulations/09_runner.ipynb #acb55661
 import multiprocessing
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +16,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import track
 
+from ..files.safety import Journal
 from ..model.blocks import cores
 
 # %% ../../nbs/5_simulations/09_runner.ipynb #02a2b38f
@@ -25,24 +24,14 @@ def run_jobs(
     work: Callable[..., list[dict[str, Any]]], jobs: Sequence[tuple[Any, ...]], journal: Path
 ) -> pd.DataFrame:
     """The rows that `work(*job)` gives for every job. `work` must be importable."""
-    done: dict[str, list[dict[str, Any]]] = {}
     journal.parent.mkdir(parents=True, exist_ok=True)
-    journal.touch()
-    for line in journal.read_text().splitlines():
-        with suppress(ValueError):  # a line that an interruption cut short
-            done.update(json.loads(line))
-    left = [job for job in jobs if repr(job) not in done]
-
+    log = Journal(journal)
     pool = ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn"))
     console = Console(stderr=True)
     try:
-        with journal.open("a") as log:
-            futures = [(repr(job), pool.submit(work, *job)) for job in left]
-            for key, future in track(
-                futures, journal.stem, console=console, disable=console.is_jupyter
-            ):
-                done[key] = future.result()
-                print("\n" + json.dumps({key: done[key]}), end="", file=log, flush=True)
+        left = [(repr(job), pool.submit(work, *job)) for job in jobs if repr(job) not in log.done]
+        for key, future in track(left, journal.stem, console=console, disable=console.is_jupyter):
+            log.record(key, future.result())
     finally:
         pool.shutdown(cancel_futures=True)
-    return pd.DataFrame([row for job in jobs for row in done[repr(job)]])
+    return pd.DataFrame([row for job in jobs for row in log.done[repr(job)]])
