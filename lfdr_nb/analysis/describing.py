@@ -85,9 +85,11 @@ def _read(reading: dict[str, Any]) -> list[tuple[str, str]]:
         ("Read", f"{reading['rows']:,} rows from {names}{known}"),
         ("Statistic", reading["statistic"] + borrowed),
     ]
-    for reason, skip in reading["skipped"].items():
-        where = ", ".join(skip["first_lines"]) + ", …" * (skip["count"] > len(skip["first_lines"]))
-        lines.append(("Skipped", f"{skip['count']:,} {reason.replace('_', ' ')} (lines {where})"))
+    for fate, outcome in (("skipped", ""), ("rescued", " in one column, and read from another")):
+        for reason, rows in reading[fate].items():
+            where = ", ".join(rows["first_lines"]) + ", …" * (rows["count"] > 5)
+            what = f"{rows['count']:,} {reason.replace('_', ' ')}{outcome}"
+            lines.append((fate.capitalize(), f"{what} (line{'s' * (rows['count'] > 1)} {where})"))
     return lines
 
 

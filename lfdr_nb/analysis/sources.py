@@ -61,7 +61,7 @@ def _rows(batch: Batch, plan: Plan, places: NDArray[Any]) -> pd.DataFrame:
     """Some rows of a file. The statistics and positions are numbers, and the rest as written."""
     import pandas as pd
 
-    numeric = set(plan.columns()) - {plan.chrom, plan.by, plan.keep and plan.keep[0]}
+    numeric = plan.numeric()
     columns = batch.parsed.rows.table()[places]
     return pd.DataFrame(
         {

@@ -46,9 +46,17 @@ def _best_weights(likelihood: Floats, counts: Floats, weights: Floats) -> Floats
     return weights
 
 
+def _wider_bins(summary: Summary) -> tuple[Floats, Floats]:
+    """Bins 1/64 wide, and 1/8 beyond 4, where tests are too few to need finer ones."""
+    size, counts = summary.bins()
+    starts = np.unique(np.floor(np.minimum(64 * size, 224 + 8 * size)), return_index=True)[1]
+    merged = np.add.reduceat(counts, starts)
+    return np.add.reduceat(counts * size, starts) / merged, merged
+
+
 def fit_mixture(summary: Summary) -> Mixture:
     """The mixture over effect sizes that has the greatest likelihood."""
-    size, counts = summary.bins()
+    size, counts = _wider_bins(summary)
     means = mean_grid(size)
     logs = log_ratio(size[:, None], means)
     likelihood = np.exp(np.maximum(logs - logs.max(1, keepdims=True), -200))

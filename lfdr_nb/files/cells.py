@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .rows import Rows
 from ..model.blocks import Floats
 from ..model.labels import Labels
 
@@ -37,9 +38,13 @@ class Columns:
     """A batch of cells. Each column is converted once, when it is first wanted."""
 
     def __init__(
-        self, frame: pl.DataFrame, decimal_comma: bool = False, header: Sequence[str] = ()
+        self,
+        frame: pl.DataFrame,
+        decimal_comma: bool = False,
+        header: Sequence[str] = (),
+        rows: Rows | None = None,
     ) -> None:
-        self.frame, self.decimal_comma = frame, decimal_comma
+        self.frame, self.decimal_comma, self._rows = frame, decimal_comma, rows
         self._packed = packed_columns(header or frame.columns)
         self.columns = [*frame.columns, *self._packed]
         self.cache: dict[tuple[str, ...], Floats] = {}
@@ -65,7 +70,9 @@ class Columns:
         return series.cast(pl.String).str.strip_chars()
 
     def tidy(self, column: str, rows: NDArray[Any]) -> pl.Series:
-        """Some cells, respelt as a program would write them."""
+        """Some cells' own digits, respelt as a program would write them."""
+        if self._rows and self.frame.schema.get(column) == pl.Float64:
+            return Columns(self._rows.table([column]), self.decimal_comma).tidy(column, rows)
         text = pl.col("text").str.replace_all(r"['\s]", "").str.replace_all("[−–]", "-")
         text = text.str.replace(r"(\d)(?:[dD]|[x×*]10\^?)([-+]?\d+)$", "${1}e${2}")
         text = text.str.replace(r"^<(\d[\d.,]*[eE]-\d+|0?[.,]000\d+)$", "${1}")
@@ -93,8 +100,13 @@ class Columns:
         return self.cache[column,]
 
     def last_digit(self, column: str, rows: NDArray[Any]) -> Floats:
-        """What the last printed digit of some cells is worth."""
-        parts = self.tidy(column, rows).str.extract_groups(r"^[^.eE]*\.?(\d*)(?:[eE](.+))?").struct
+        """What the last digit of some numbers is worth, in their shortest spelling."""
+        parts = (
+            pl.Series(self.numbers(column)[rows])
+            .cast(pl.String)
+            .str.extract_groups(r"^[^.eE]*\.?(\d*)(?:[eE](.+))?")
+            .struct
+        )
         exponent = parts[1].cast(pl.Float64, strict=False).fill_null(0).to_numpy()
         return 10 ** (exponent - parts[0].str.len_bytes().to_numpy())
 

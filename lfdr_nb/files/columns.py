@@ -111,7 +111,9 @@ def _recognised(found: dict[str, list[str]], sample: Cells) -> Plan:
     def agrees(test: Test) -> bool:
         z = sample.z(test)
         both = comparable & np.isfinite(z)
-        return bool(both.any() and sample.agree(z, p)[both].mean() >= 0.9)
+        far = both & (np.abs(z) > 1)
+        is_a_t = far.sum() >= 30 and np.mean(np.abs(z[far]) > 1.0001 * sample.z(p)[far]) > 0.9
+        return bool(both.any() and not is_a_t and sample.agree(z, p)[both].mean() >= 0.9)
 
     good = [test for test in tests if agrees(test)]
     spares = good[1:] + [test for test in tests if test not in good and len(test.columns) == 2]

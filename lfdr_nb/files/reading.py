@@ -25,8 +25,8 @@ from ..model.inputs import zero_p_warning
 from ..model.labels import Labels, chromosome_name, class_name
 from ..model.problems import LfdrError, LfdrWarning
 
-# %% ../../nbs/3_files/07_reading.ipynb #2ae2223b
-BATCH_BYTES = 4 << 20
+# %% ../../nbs/3_files/07_reading.ipynb #041c885a
+BATCH_BYTES = 8 << 20
 
 
 @dataclass
@@ -37,6 +37,7 @@ class Batch:
     cells: Cells
     z: Floats
     reasons: NDArray[np.uint8]
+    rescued: NDArray[np.uint8]
     counts: Counter[str]
     classes: Labels | None
     chrom: Labels | None
@@ -56,13 +57,14 @@ class Ledger:
         self.counts.update(
             batch.counts, rows=len(batch.z), legacy_bytes=int(batch.parsed.legacy_bytes)
         )
-        for code in np.unique(batch.reasons[batch.reasons > 0]):
-            rows, lines = np.flatnonzero(batch.reasons == code), batch.parsed.line_of_row
-            self.counts[REASONS[code]] += len(rows)
-            self._note(
-                REASONS[code],
-                [f"{file}{first_line + (i if lines is None else lines[i])}" for i in rows[:5]],
-            )
+        for prefix, codes in (("", batch.reasons), ("rescued ", batch.rescued)):
+            for code in np.unique(codes[codes > 0]):
+                rows, lines = np.flatnonzero(codes == code), batch.parsed.line_of_row
+                self.counts[prefix + REASONS[code]] += len(rows)
+                self._note(
+                    prefix + REASONS[code],
+                    [f"{file}{first_line + (i if lines is None else lines[i])}" for i in rows[:5]],
+                )
 
     def _note(self, reason: str, lines: list[str]) -> None:
         self.first_lines[reason] = (self.first_lines.get(reason, []) + lines)[:5]
@@ -73,12 +75,12 @@ class Ledger:
         for reason, lines in other.first_lines.items():
             self._note(reason, lines)
 
-    def skipped(self) -> dict[str, dict[str, Any]]:
-        """For each reason, the count and the first lines."""
+    def by_reason(self, prefix: str = "") -> dict[str, dict[str, Any]]:
+        """The count and the first lines of the skipped rows, or of the "rescued " ones."""
         return {
-            r: {"count": self.counts[r], "first_lines": self.first_lines[r]}
+            r: {"count": self.counts[prefix + r], "first_lines": self.first_lines[prefix + r]}
             for r in REASONS
-            if r in self.first_lines
+            if prefix + r in self.first_lines
         }
 
     def _listed(self, reasons: Sequence[str]) -> str:
@@ -170,12 +172,13 @@ class Study:
     def batches(self, table: Table, with_ids: bool = False) -> Iterator[Batch]:
         """One table's rows, read on several threads."""
         plan = self.plan
+        numeric = [column for column in plan.numeric() if column in table.columns]
         ids = [plan.id] if with_ids and plan.id is not None and plan.id in table.columns else []
 
         def read(part: Part) -> Batch:
             parsed = part[0]()
-            cells = Cells(parsed.cells, table.decimal_comma, table.columns)
-            z, reasons, counts = read_z(cells, plan, parsed.broken)
+            cells = Cells(parsed.cells, table.decimal_comma, table.columns, parsed.rows)
+            z, reasons, rescued, counts = read_z(cells, plan, parsed.broken)
             classes = chrom = pos = None
             if plan.by is not None:
                 classes = labels_of(
@@ -188,9 +191,9 @@ class Study:
                 else:
                     names, pos = parsed.cells[plan.chrom], cells.numbers(plan.pos)
                 chrom = labels_of(names, chromosome_name)
-            return Batch(parsed, cells, z, reasons, counts, classes, chrom, pos, part[1])
+            return Batch(parsed, cells, z, reasons, rescued, counts, classes, chrom, pos, part[1])
 
-        parts = table.parts(self._wanted(table, plan.columns() + ids), self.batch_bytes)
+        parts = table.parts(self._wanted(table, plan.columns() + ids), self.batch_bytes, numeric)
         return in_threads(read, parts)
 
     def account(self, table: Table, ledger: Ledger) -> Iterator[Batch]:
@@ -210,5 +213,6 @@ class Study:
             "columns": self.plan.columns(),
             "rows": ledger.counts["rows"],
             "from_other_column": ledger.counts["other_column"],
-            "skipped": ledger.skipped(),
+            "skipped": ledger.by_reason(),
+            "rescued": ledger.by_reason("rescued "),
         }

@@ -43,27 +43,30 @@ class TextRows:
             file.seek(self.place[1])
             return file.read(self.place[2])
 
-    def table(self, wanted: Sequence[str] | None = None) -> pl.DataFrame:
-        """The cells of some columns, or of all."""
+    def table(
+        self, wanted: Sequence[str] | None = None, numeric: Sequence[str] = ()
+    ) -> pl.DataFrame:
+        """The cells of some columns, or of all: as text, but for the `numeric` ones."""
         text = self._text()
         frame = pl.scan_csv(
             text,
             has_header=False,
             separator=self.separator,
             quote_char='"' if b'"' in text else None,
-            schema=dict.fromkeys(self.columns, pl.String),
+            schema={c: pl.Float64 if c in numeric else pl.String for c in self.columns},
+            null_values=dict.fromkeys(numeric, "NA") or None,
             truncate_ragged_lines=True,
         )
         return frame.select(map(pl.nth, map(self.columns.index, wanted or self.columns))).collect()
 
-    def lines(self, separator: str) -> pl.Series | None:
-        """The rows as lines with this separator, unless that would take quoting."""
+    def lines(self, separator: str) -> bytes | None:
+        """The rows, one on each line, with this separator; None if that would take quoting."""
         text = self._text()
-        if separator != self.separator:
-            if b'"' in text or separator.encode() in text:
-                return None
-            text = text.replace(self.separator.encode(), separator.encode())
-        return pl.read_lines(text).to_series()
+        if separator == self.separator:
+            return text
+        if b'"' in text or separator.encode() in text:
+            return None
+        return text.replace(self.separator.encode(), separator.encode())
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class FrameRows:
 
     frame: pl.DataFrame
     separator: str | None = None
-    text: pl.Series | None = None
+    text: list[str] | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -84,8 +87,14 @@ class FrameRows:
     def table(self, wanted: Sequence[str] | None = None) -> pl.DataFrame:
         return self.frame[list(wanted)] if wanted else self.frame
 
-    def lines(self, separator: str) -> pl.Series | None:
-        return self.text if separator == self.separator else None
+    def lines(self, separator: str) -> bytes | None:
+        if (
+            self.text is None
+            or separator != self.separator
+            or any("\n" in row for row in self.text)
+        ):
+            return None
+        return "".join(row + "\n" for row in self.text).encode()
 
 
 Rows = TextRows | FrameRows
@@ -113,27 +122,30 @@ def _squeeze(text: bytes) -> bytes:
     return np.where(blank, np.uint8(9), data)[~at_an_end].tobytes()
 
 
-def _regular(rows: TextRows, wanted: Sequence[str]) -> pl.DataFrame | None:
+def _count(text: bytes, mark: str) -> int:
+    data, step = np.frombuffer(text, np.uint8), 1 << 18
+    return sum(
+        int(np.count_nonzero(data[i : i + step] == ord(mark))) for i in range(0, len(data), step)
+    )
+
+
+def _regular(rows: TextRows, wanted: Sequence[str], numeric: Sequence[str]) -> pl.DataFrame | None:
     """The wanted cells, if every line is one whole row."""
     if rows.text.startswith((b"x^", b"\xef\xbb\xbf")):  # polars would see zlib, or drop a mark
         return None
-    data, last, gaps = np.frombuffer(rows.text, np.uint8), rows.columns[-1], len(rows.columns) - 1
+    last, gaps = rows.columns[-1], len(rows.columns) - 1
     try:
-        cells = rows.table(list(dict.fromkeys([*wanted, last])))
-        if len(cells) != np.count_nonzero(data == 10):
+        cells = rows.table(list(dict.fromkeys([*wanted, last])), [c for c in numeric if c != last])
+        if len(cells) != _count(rows.text, "\n"):
             return None
         if b'"' not in rows.text and not cells[last].has_nulls() and (cells[last] >= "!").all():
-            return (
-                cells
-                if np.count_nonzero(data == ord(rows.separator)) == gaps * len(cells)
-                else None
-            )
+            return cells if _count(rows.text, rows.separator) == gaps * len(cells) else None
         mark, lines = f"\\x{ord(rows.separator):02x}", pl.read_lines(rows.text).to_series()
         field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
         whole = lines.str.contains(f"^{field}(?:{mark}{field}){{{gaps}}}$")
         return cells if (whole & lines.str.contains(r"[^ \t,;|\x1a]")).all() else None
     except pl.exceptions.PolarsError:
-        return None
+        return _regular(rows, wanted, ()) if numeric else None
 
 # %% ../../nbs/3_files/03_rows.ipynb #25c28e67
 def join(fields: Sequence[str], separator: str) -> str:
@@ -176,7 +188,7 @@ def _careful(text: str, separator: str, columns: tuple[str, ...], wanted: Sequen
         kept.append(line if intact else join(fields, mark))
         numbers.append(start)
     frame = pl.DataFrame(table, schema=dict.fromkeys(columns, pl.String), orient="row")
-    rows = FrameRows(frame, mark, pl.Series(kept, dtype=pl.String))
+    rows = FrameRows(frame, mark, kept)
     return Parsed(
         rows, rows.table(wanted), len(lines), np.array(numbers, int), np.array(broken, bool)
     )
@@ -187,6 +199,7 @@ def parse(
     separator: str,
     columns: tuple[str, ...],
     wanted: Sequence[str],
+    numeric: Sequence[str] = (),
     place: tuple[Path, int, int] | None = None,
 ) -> Parsed:
     """Parse whole lines of text. `place` is where a plain file holds them."""
@@ -202,7 +215,7 @@ def parse(
     if separator != PADDED or b'"' not in text:
         regular = text if separator else _squeeze(text)
         rows = TextRows(regular, separator or "\t", columns, place if regular is raw else None)
-        cells = _regular(rows, wanted)
+        cells = _regular(rows, wanted, numeric)
     parsed = (
         _careful(text.decode(), separator, columns, wanted)
         if cells is None

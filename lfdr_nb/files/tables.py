@@ -32,8 +32,10 @@ class Table(Protocol):
     decimal_comma: bool
     first_line: int
 
-    def parts(self, wanted: Sequence[str], size: int) -> Iterator[Part]:
-        """The rows, in batches of about `size` bytes."""
+    def parts(
+        self, wanted: Sequence[str], size: int, numeric: Sequence[str] = ()
+    ) -> Iterator[Part]:
+        """The rows, in batches of about `size` bytes. `numeric` columns should hold numbers."""
 
     def check_unchanged(self) -> None:
         """Refuse to go on if the rows are no longer those that were fitted."""
@@ -62,26 +64,36 @@ class TextTable:
     def check_unchanged(self) -> None:
         self._source.check_unchanged()
 
-    def _batch(self, stream: Any, size: int) -> bytes:
+    def _batch(self, stream: Any, size: int, plain: bool) -> bytes:
         """About `size` bytes, ending with a line and not inside a quoted cell."""
-        pieces = [stream.read(size), stream.readline(LONGEST_LINE + 1)]
+        if plain:  # look ahead for the end of a line, to read the batch in one piece
+            start = stream.tell()
+            stream.seek(start + size)
+            size += len(stream.readline(1 << 16))
+            stream.seek(start)
+        pieces = [stream.read(size)]
+        pieces.append(b"" if pieces[0].endswith(b"\n") else stream.readline(LONGEST_LINE + 1))
         check_line(len(pieces[0]) - pieces[0].rfind(b"\n") - 1 + len(pieces[1]), self.name)
         quotes, extra = sum(piece.count(b'"') for piece in pieces if b'"' in piece), 0
         while quotes % 2 and len(pieces) < LONGEST_CELL and extra < LONGEST_LINE:
             pieces.append(stream.readline(LONGEST_LINE + 1))
             check_line(len(pieces[-1]), self.name)
             quotes, extra = quotes + pieces[-1].count(b'"'), extra + len(pieces[-1])
-        return b"".join(pieces)
+        return b"".join(filter(None, pieces))
 
-    def parts(self, wanted: Sequence[str], size: int) -> Iterator[Part]:
+    def parts(
+        self, wanted: Sequence[str], size: int, numeric: Sequence[str] = ()
+    ) -> Iterator[Part]:
         with open_text(self._source, self._encoding) as (stream, file):
             start = self._layout.bytes_above
             for done in range(0, start, 1 << 20):
                 stream.read(min(start - done, 1 << 20))
-            while text := self._batch(stream, size):
+            while text := self._batch(stream, size, stream is file):
                 check_text(text, self.name)
                 place = (self._source.path, start, len(text)) if stream is file else None
-                work = partial(parse, text, self._layout.separator, self.columns, wanted, place)
+                work = partial(
+                    parse, text, self._layout.separator, self.columns, wanted, numeric, place
+                )
                 yield work, file.tell() / self._source.size
                 start += len(text)
 
@@ -107,7 +119,9 @@ class FrameTable:
         rows = FrameRows(self._slice(start, length, wanted))
         return Parsed(rows, rows.table(wanted), len(rows.frame))
 
-    def parts(self, wanted: Sequence[str], size: int) -> Iterator[Part]:
+    def parts(
+        self, wanted: Sequence[str], size: int, numeric: Sequence[str] = ()
+    ) -> Iterator[Part]:
         length = max(size // 32, 1)
         for start in range(0, self._length, length):
             yield (

@@ -20,6 +20,7 @@ import numpy as np
 import polars as pl
 from isal import igzip, isal_zlib
 
+from .digits import append_scores, spelt
 from .opening import BGZIP_END, zstd
 from .rows import Rows, join
 from .safety import replacing
@@ -50,11 +51,6 @@ _COMPRESSORS: dict[str, Callable[[Any], bytes]] = {
     ".bz2": bz2.compress,
     ".xz": lambda data: lzma.compress(data, preset=1),
 }
-
-
-def _rounded(name: str, values: Floats) -> pl.Series:
-    scale = np.exp(np.log(10) * (6 - np.floor(np.log10(np.maximum(values, 1e-300))))).round()
-    return pl.Series(name, np.rint(values * scale) / scale, nan_to_null=True)
 
 
 def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
@@ -152,29 +148,30 @@ class Output:
                 f"A spreadsheet cannot hold {rows:,} rows. Write .tsv or .parquet instead."
             )
 
-    def _compressed(self, data: bytes) -> bytes:
+    def _compressed(self, data: Any) -> Any:
         return _COMPRESSORS[self._suffix](data) if self._suffix in _COMPRESSORS else data
 
-    def piece(self, frame: pl.DataFrame, quote: bool = True) -> bytes | pl.DataFrame:
+    def piece(self, frame: pl.DataFrame) -> bytes | pl.DataFrame:
         """Some rows, ready to be written."""
         if self._suffix in (".parquet", ".xlsx"):
             return frame
         text = io.BytesIO()
-        _as_text(frame).write_csv(
-            text,
-            include_header=False,
-            separator=self.separator,
-            quote_style="necessary" if quote else "never",
-            decimal_comma=self.decimal_comma,
-        )
+        _as_text(frame).write_csv(text, include_header=False, separator=self.separator)
         return self._compressed(text.getvalue())
 
     def scored_piece(self, rows: Rows, lfdr: Floats, qvalue: Floats) -> bytes | pl.DataFrame:
         """A batch with its scores. Where it can, it copies each line as it stands."""
-        scores = [_rounded(self.columns[-2], lfdr), _rounded(self.columns[-1], qvalue)]
-        copyable = rows.columns == self.columns[:-2] and self._suffix not in (".parquet", ".xlsx")
-        if copyable and (lines := rows.lines(self.separator)) is not None:
-            return self.piece(pl.DataFrame([lines.alias("line"), *scores]), quote=False)
+        typed, mark = self._suffix in (".parquet", ".xlsx"), "," if self.decimal_comma else "."
+        if (
+            not typed
+            and rows.columns == self.columns[:-2]
+            and (lines := rows.lines(self.separator))
+        ):
+            return self._compressed(append_scores(lines, [lfdr, qvalue], self.separator, mark))
+        scores = [
+            pl.Series(name, values, nan_to_null=True) if typed else spelt(values, mark).alias(name)
+            for name, values in zip(self.columns[-2:], (lfdr, qvalue), strict=True)
+        ]
         table = rows.table()
         empty = pl.Series([None], dtype=pl.String).new_from_index(0, len(table))
         return self.piece(

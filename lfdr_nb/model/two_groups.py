@@ -30,10 +30,11 @@ def density(x: ArrayLike, ncp: float) -> Floats:
 # %% ../../nbs/1_model/04_two_groups.ipynb #07d30e33
 def psi(z: ArrayLike, pi0: float, ncp: float) -> Floats:
     """The LFDR at x = z²."""
-    c = -special.logit(pi0) - ncp / 2 - np.log(2)
+    c = -special.logit(pi0) - ncp / 2
     y = np.multiply(z, np.sqrt(ncp))
     with np.errstate(over="ignore"):  # odds beyond 1e308 give the right limit, 0
-        return 1 / (1 + np.exp(c + y) + np.exp(c - y))
+        odds = np.cosh(y) * np.exp(c) if c > -30 else (np.exp(c + y) + np.exp(c - y)) / 2
+        return 1 / (odds + 1)
 
 # %% ../../nbs/1_model/04_two_groups.ipynb #4dbd7749
 def threshold(u: float, pi0: float, ncp: float) -> float:
