@@ -1,0 +1,79 @@
+"""One Python task of the benchmark, run in a process of its own. It prints JSON."""
+
+import json
+import sys
+import time
+from typing import Any
+
+CAD_PI0, CAD_NCP = 0.9967, 21.9274  # the paper's estimates
+
+
+def make_statistics(path: str, n: str) -> dict[str, Any]:
+    """Simulated χ² statistics from the paper's CAD fit, as raw doubles."""
+    import numpy as np
+
+    rng = np.random.default_rng(0)
+    (rng.normal(np.sqrt(CAD_NCP) * (rng.random(int(n)) > CAD_PI0)) ** 2).tofile(path)
+    return {}
+
+
+def make_file(path: str, n: str) -> dict[str, Any]:
+    """A simulated study in the CAD file's 13 columns."""
+    from lfdr_nb.files.simulated import write_simulated_gwas
+
+    write_simulated_gwas(path, int(n), share=0.005)
+    return {}
+
+
+def in_memory(path: str, method: str) -> dict[str, Any]:
+    """The fit and every LFDR. As for the peers, imports and loading are not timed."""
+    import numpy as np
+    import scipy.optimize  # noqa: F401
+
+    import lfdr_nb as lfdr
+
+    x = np.fromfile(path)
+    start = time.perf_counter()
+    fit = lfdr.fit(chi2=x, method=method)
+    scores = fit.lfdr
+    seconds = time.perf_counter() - start
+    return {"seconds": seconds, "pi0": fit.pi0, "n_discoveries": int(np.sum(scores < 0.2))}
+
+
+def scipy_bh(path: str) -> dict[str, Any]:
+    """Adjust p-values that are already computed."""
+    import numpy as np
+    from scipy import special, stats
+
+    p = special.erfc(np.sqrt(np.fromfile(path) / 2))
+    start = time.perf_counter()
+    adjusted = stats.false_discovery_control(p)
+    return {"seconds": time.perf_counter() - start, "n_discoveries": int(np.sum(adjusted < 0.05))}
+
+
+def pandas_read(path: str) -> dict[str, Any]:
+    """Read the file and do nothing with it."""
+    import pandas as pd
+
+    return {"n": len(pd.read_csv(path, sep="\t"))}
+
+
+def polars_copy(path: str, output: str) -> dict[str, Any]:
+    """Parse the file and write it again, streaming, with every cell left as text."""
+    import polars as pl
+
+    pl.scan_csv(path, separator="\t", infer_schema=False).sink_csv(output, separator="\t")
+    return {}
+
+
+def count_scored(path: str) -> dict[str, Any]:
+    """What a scored file holds."""
+    import polars as pl
+
+    scores = pl.scan_csv(path, separator="\t", schema_overrides={"lfdr": pl.Float64})
+    counts = scores.select(n=pl.len(), n_discoveries=(pl.col("lfdr") < 0.2).sum())
+    return counts.collect(engine="streaming").row(0, named=True)
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
