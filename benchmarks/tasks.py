@@ -37,7 +37,8 @@ def in_memory(path: str, method: str) -> dict[str, Any]:
     fit = lfdr.fit(chi2=x, method=method)
     scores = fit.lfdr
     seconds = time.perf_counter() - start
-    return {"seconds": seconds, "pi0": fit.pi0, "n_discoveries": int(np.sum(scores < 0.2))}
+    pi0 = min(fit.pi0, 1)  # the histogram method can exceed 1, which stands for 1
+    return {"seconds": seconds, "pi0": pi0, "n_discoveries": int(np.sum(scores < 0.2))}
 
 
 def scipy_bh(path: str) -> dict[str, Any]:

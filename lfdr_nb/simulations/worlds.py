@@ -105,7 +105,7 @@ def draw(name: str, number: int, n: int = 200_000) -> World:
     if name == "correlated":
         first = np.arange(n) // 20 * 20
         z = effect[first] + np.sqrt(0.8) * noise[first] + np.sqrt(0.2) * rng.standard_normal(n)
-        return World(z, effect[first] != 0, truth, pos=np.arange(n) * (3e9 / n))
+        return World(z, effect[first] != 0, truth, pos=np.linspace(0, 3e9, n, endpoint=False))
     inflation = 1.2 if name == "inflated" else 1.0
     return World((effect + noise) * np.sqrt(inflation), effect != 0, truth, inflation)
 
