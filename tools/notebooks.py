@@ -28,8 +28,8 @@ def execute(path: Path) -> nbformat.NotebookNode:
     ).execute()
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET, None)
     return notebook
 
 

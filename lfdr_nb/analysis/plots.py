@@ -117,7 +117,7 @@ def lfdr_curve(fit: Fit, u: float = 0.2, ax: Axes | None = None) -> Axes:
     ax.axhline(u, color=COLOURS["null"], linestyle=":")
     if np.isfinite(cut):
         ax.axvline(cut, color="black", linestyle=":", label=f"LFDR < {u:g} past χ² = {cut**2:.1f}")
-        ax.legend(loc="lower left", frameon=False, bbox_to_anchor=(0, min(u + 0.03, 0.8)))
+        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97))
     ax.set(xlabel="z" if grid[0] else "|z|", ylabel="LFDR", ylim=(-0.02, 1.02))
     return ax
 

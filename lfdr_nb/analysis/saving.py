@@ -62,8 +62,9 @@ def _estimate_data(estimate: Estimate) -> dict[str, Any]:
 
 def _estimate(data: dict[str, Any]) -> Estimate:
     kind, parameters = _KINDS[data["kind"]], data["model"]
-    values: list[Any] = [parameters[field.name] for field in fields(kind)]
-    model = kind(*(tuple(value) if isinstance(value, list) else value for value in values))
+    stored = (parameters[field.name] for field in fields(kind))
+    values: list[Any] = [tuple(value) if isinstance(value, list) else value for value in stored]
+    model = kind(*values)
     with np.errstate(all="ignore"):
         probe = np.append(model.lfdr(np.arange(-8.0, 9)), model.qvalue(np.arange(-8.0, 9)))
     if not ((probe >= 0) & (probe <= 1 + 1e-9)).all():

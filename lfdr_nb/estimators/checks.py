@@ -67,9 +67,12 @@ def check_dominance(summary: Summary, misfit: bool) -> LfdrWarning | None:
     """Warn if a few strong tests have spoilt the moment estimates."""
     size, counts = (values[::-1] for values in summary.bins())
     excess = max(summary.sum_x2 - 3 * summary.n, 0)
-    last = min(np.searchsorted((counts * size**4).cumsum(), excess / 2), len(size) - 1)
+    last = min(int(np.searchsorted((counts * size**4).cumsum(), excess / 2)), len(size) - 1)
     few = int(counts[: last + 1].sum()) if summary.largest < 2 * size[0] else int(counts[0])
-    if few > max(10, summary.n / 200) or summary.n * p_from_z(size[min(last, few - 1)]) > 0.01:
+    if (
+        few > np.clip(summary.n / 500, 10, 30)
+        or summary.n * p_from_z(size[min(last, few - 1)]) > 0.01
+    ):
         return None
     pi0, ncp = moment_estimates(summary.m1, summary.m2)
     if in_range(pi0, ncp) and not misfit and moment_covariance(summary)[1, 1] < (ncp / 3) ** 2:

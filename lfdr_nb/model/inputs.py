@@ -41,7 +41,7 @@ _FORMULAS: dict[tuple[str, ...], Callable[..., Floats]] = {
 def as_floats(values: Any, name: str) -> Floats:
     """One row of floats, with NaN for whatever is missing."""
     try:
-        if np.ma.isMaskedArray(values):
+        if isinstance(values, np.ma.MaskedArray):
             values = values.astype(float).filled(np.nan)
         elif hasattr(values, "isna") and values.isna().to_numpy().any():
             values = values.astype(object).where(values.notna(), np.nan)

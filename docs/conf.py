@@ -1,0 +1,95 @@
+"""Sphinx settings, and the step that prepares each notebook for readers."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+HERE = Path(__file__).resolve().parent
+PARTS = {
+    "1_model": "The model",
+    "2_estimators": "Estimators",
+    "3_files": "Files",
+    "4_analysis": "Analysis",
+    "5_simulations": "Simulations",
+    "6_case_studies": "Case studies",
+    "7_tutorials": "Lessons",
+    "8_reference": "Reference",
+}
+
+project = html_title = "lfdr_nb"
+author = "the lfdr_nb developers"
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx_copybutton",
+    "sphinx-mathjax-offline",
+]
+exclude_patterns = ["**/.ipynb_checkpoints", ".ipynb_checkpoints"]
+myst_enable_extensions = ["dollarmath"]
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+autodoc_member_order, autodoc_typehints = "bysource", "none"
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": True, "use_fullscreen_button": False}
+html_static_path, html_css_files, html_favicon = ["static"], ["book.css"], "static/icon.svg"
+html_show_copyright, html_sourcelink_suffix = False, ""
+
+
+def _prepare(cell: Any, docname: str) -> None:
+    """Drop a code cell's directives, and fold or hide it as they ask."""
+    directives = re.findall(r"^#\| *(\w+)", cell.source, re.MULTILINE)
+    cell.source = re.sub(r"^#\|.*\n?", "", cell.source, flags=re.MULTILINE)
+    only_imports = cell.source.startswith(("import ", "from ")) and not cell.outputs
+    plumbing = docname.startswith(("3_", "4_", "7_")) and bool(
+        {"export", "exporti"} & {*directives}
+    )
+    if {"hide", "default_exp"} & {*directives}:
+        cell.metadata.tags = ["remove-cell"]
+    elif "echo" in directives:
+        cell.metadata.tags = ["remove-input"]
+    elif "solution" in directives:
+        cell.metadata.tags = ["hide-cell"]
+        cell.metadata.mystnb = {
+            "code_prompt_show": "Show the solution",
+            "code_prompt_hide": "Hide the solution",
+        }
+    elif plumbing or (only_imports and "assert" not in cell.source and "lesson" not in docname):
+        cell.metadata.tags = ["hide-input"]
+        if not plumbing:
+            cell.metadata.mystnb = {"code_prompt_show": "Show the set-up"}
+
+
+def _for_readers(app: Any, docname: str, source: list[str]) -> None:
+    notebook = nbformat.reads(source[0], as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            _prepare(cell, docname)
+    additions = {
+        "index": "\n".join(
+            f"```{{toctree}}\n:caption: {title}\n:glob:\n:hidden:\n\n{part}/*\n```"
+            for part, title in PARTS.items()
+        ),
+        "8_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
+    }
+    if docname in additions:
+        notebook.cells.append(nbformat.v4.new_markdown_cell(additions[docname]))
+    notebook.metadata.language_info.pygments_lexer = "python"
+    source[0] = nbformat.writes(notebook)
+
+
+def _offer_notebook(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    if page in app.env.found_docs:
+        link = context["pathto"](f"_sources/{page}.ipynb", 1)
+        context["body"] += (
+            f'<p class="notebook"><a href="{link}" download>Download this notebook</a></p>'
+        )
+
+
+def setup(app: Any) -> None:
+    """Sphinx calls this."""
+    app.connect("source-read", _for_readers)
+    app.connect("html-page-context", _offer_notebook)

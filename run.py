@@ -1,0 +1,74 @@
+"""The project's tasks. Each first installs what it needs into .venv.
+
+Usage: python3 run.py TASK [ARGUMENTS]
+
+  demo       fit, score and report on a simulated GWAS
+  test       run the tests and every notebook
+  lab        open the notebooks in JupyterLab
+  export     regenerate lfdr_nb/ and README.md from the notebooks
+  execute    run notebooks (all, or those named) and store their outputs
+  lint       run ruff and mypy
+  site       build the website in _site/
+  simulate   rerun the paper's simulations
+  calibrate  rerun the calibration (needs R)
+  benchmark  rerun the benchmark
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+TASKS = {
+    "demo": ["lfdr demo"],
+    "test": ["python -m pytest -n 2"],
+    "lab": ["jupyter lab nbs"],
+    "export": ["python -m tools.generate"],
+    "execute": ["python -m tools.notebooks"],
+    "lint": ["ruff check", "ruff format --check", "mypy"],
+    "site": ["python -m tools.site"],
+    "simulate": ["python -m tools.simulate"],
+    "calibrate": ["python -m tools.calibrate"],
+    "benchmark": ["python -m benchmarks.compare"],
+}
+
+
+def install(extras: str) -> None:
+    """Install the project, unless these requirements are installed already."""
+    digest = hashlib.sha256((ROOT / "settings.ini").read_bytes() + bytes(ROOT)).hexdigest()[:16]
+    stamp = VENV / f"installed-{digest}{extras}"
+    if stamp.exists():
+        return
+    print("Installing into .venv; this happens once.", file=sys.stderr)
+    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    pip = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    subprocess.run(pip, cwd=ROOT, check=True)
+    stamp.touch()
+
+
+def main(task: str = "", *arguments: str) -> None:
+    """Run one task. Further arguments go to its last command."""
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("lfdr_nb needs Python 3.11 or later.")
+    if task not in TASKS:
+        sys.exit(__doc__)
+    install("" if task == "demo" else "[dev]")
+    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"}
+    commands = [command.split() for command in TASKS[task]]
+    commands[-1] += arguments
+    for program, *words in commands:
+        subprocess.run([str(BIN / program), *words], cwd=ROOT, env=environment, check=True)
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except subprocess.CalledProcessError as error:
+        sys.exit(error.returncode)
+    except KeyboardInterrupt:
+        sys.exit(130)
