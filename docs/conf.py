@@ -36,6 +36,7 @@ autodoc_member_order, autodoc_typehints = "bysource", "none"
 html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": True, "use_fullscreen_button": False}
 html_static_path, html_css_files, html_favicon = ["static"], ["book.css"], "static/icon.svg"
+html_context = {"default_mode": "light"}  # the figures have white backgrounds
 html_show_copyright, html_sourcelink_suffix = False, ""
 
 

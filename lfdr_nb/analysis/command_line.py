@@ -69,6 +69,8 @@ def _fit(args: argparse.Namespace, title: str | None = None) -> None:
     from lfdr_nb.files.writing import Output, write_frame
 
     check_paths(args.files, [args.output, args.loci, args.report, args.save])
+    if "-" in (args.loci, args.report, args.save):
+        raise LfdrError("Only -o can write to standard output. Give the others a file name.")
     if args.loci:
         Output.named(Path(args.loci), ())  # refuses a name that it cannot write
     with _options(args) as options:
@@ -83,7 +85,13 @@ def _fit(args: argparse.Namespace, title: str | None = None) -> None:
             result.report(args.report, title=title)
             lines.append(("Wrote", f"{args.report}, the report"))
         if args.loci:
-            loci = result.loci(args.threshold, distance=args.locus_distance)
+            with warnings.catch_warnings(
+                record=True, action="always", category=LfdrWarning
+            ) as caught:
+                loci = result.loci(args.threshold, distance=args.locus_distance)
+            for note in (w.message for w in caught or [] if isinstance(w.message, LfdrWarning)):
+                data["warnings"].append(note.to_dict())
+                lines.append(("Warning", str(note)))
             write_frame(loci, Path(args.loci))
             data["n_loci"] = len(loci)
             lines.append(("Wrote", f"{args.loci}, with {len(loci):,} loci"))
@@ -118,10 +126,14 @@ def _many(args: argparse.Namespace) -> None:
         ("Fitted", f"{len(table) - len(failed):,} of {len(table):,} studies"),
         ("Wrote", args.output),
     ]
+    if warned := (table["warnings"].fillna("") != "").sum():
+        lines.append(("Warnings", f"on {warned:,} of them: see the column 'warnings'"))
     lines += [("Failed", f"{row.file}: {row.error}") for row in failed.head(10).itertuples()]
     _tell(
         args, {"studies": json.loads(table.to_json(orient="records", double_precision=15))}, lines
     )
+    if len(failed) == len(table):
+        raise LfdrError("No study could be fitted. The column 'error' has the reasons.")
 
 
 def _demo(args: argparse.Namespace) -> None:

@@ -12,12 +12,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
+import numpy as np
+
 from .result import Fit
 from .scorer import Scorer
 from .tested import Stretch, tally_of
 from ..estimators.methods import Settings
 from ..files.safety import AnyPath
-from ..model.inputs import as_floats, to_z
+from ..model.inputs import as_floats, looks_like_p, to_z
 from ..model.labels import Labels, chromosome_name
 from ..model.problems import LfdrError, check_level
 
@@ -60,6 +62,7 @@ def fit(
     by: Any = None,
     chrom: Any = None,
     pos: Any = None,
+    id: str | None = None,
     test: str | None = None,
 ) -> Fit:
     """Estimate the local false discovery rate of every test in a study.
@@ -83,6 +86,8 @@ def fit(
         Each test's reference class. Every class is fitted by itself.
     chrom, pos : array_like or str, optional
         Each test's position, for errors that allow for linkage disequilibrium, and for loci.
+    id : str, optional
+        The column of `table` that names the tests, for loci and plots.
     test : str, optional
         Which rows of `table` to use, by the value in its TEST column.
 
@@ -113,11 +118,15 @@ def fit(
     if table is None:
         given = to_z(**statistic)
         tests, notes = Stretch(given.z, given.signed, index=given.index), given.warnings
+        if neglog10p is not None and looks_like_p(len(given.z), np.fmax.reduce(given.z, initial=0)):
+            raise LfdrError(
+                "No value of neglog10p is above 1. If these are p-values, pass them as p."
+            )
     else:
         from lfdr_nb.analysis.sources import read_frame
 
         named = {role: extras.pop(role) for role in list(extras) if isinstance(extras[role], str)}
-        tests, notes, reading = read_frame(table, statistic | named | {"test": test})
+        tests, notes, reading = read_frame(table, statistic | named | {"id": id, "test": test})
     tests = _annotate(tests, extras.get("by"), extras.get("chrom"), extras.get("pos"))
     scorer = Scorer.fit(tally_of(tests), settings, notes, by if isinstance(by, str) else None)
     return _announce(Fit(scorer, len(tests.z), [tests], reading))

@@ -156,9 +156,10 @@ def _first_pass(
     options: Mapping[str, Any],
     client: Any,
     progress: Progress | None,
+    fitted_flags: Mapping[str, str] | None = None,
 ) -> Iterator[_Run]:
     check_paths(files, [output])
-    study = open_study(files, options)
+    study = open_study(files, options, fitted_flags or {})
     target = None if output is None else Output.scored(Path(output).expanduser(), study.tables)
     beside = target.path.resolve().parent if target and not is_stream(target.path) else None
     parent = beside or (Path.cwd() if client else None)  # workers must see it too
@@ -190,6 +191,7 @@ def run_files(
 
 def score_files(
     scorer: Scorer,
+    fitted_flags: Mapping[str, str],
     files: Sequence[AnyPath],
     output: AnyPath,
     *,
@@ -198,12 +200,13 @@ def score_files(
     progress: Progress | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """Score files with a fit that was made elsewhere."""
+    """Score files with a fit that was made elsewhere, by the same columns if they have them."""
     check_level(threshold)
     options["by"] = scorer.class_column(options.get("by"))
-    with _first_pass(files, output, options, client, progress) as run:
+    with _first_pass(files, output, options, client, progress, fitted_flags) as run:
         summary = run.tally.pooled()
         notes = run.ledger.review(run.study.plan, summary.largest)
+        notes += scorer.unknown_classes(run.tally.by_class)
         scorer.check_signs(summary.signed)
         found = run.second_pass(scorer, threshold)
     return {

@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from .loci import placed
+from .loci import group, placed
 from .result import Fit
 from .theme import COLOURS
 from ..model.blocks import Floats
@@ -189,7 +189,10 @@ def manhattan(fit: Fit, u: float = 0.2, ax: Axes | None = None, *, leads: int = 
         ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97))
     named: list[float] = []
     for lead in (
-        fit.loci(u).sort_values("lead_neglog10p", ascending=False).head(10 * leads).itertuples()
+        group(points[found], 500_000)
+        .sort_values("lead_neglog10p", ascending=False)
+        .head(10 * leads)
+        .itertuples()
     ):
         place = lead.lead_pos + shifts[lead.chrom]
         if len(named) < leads and all(abs(place - other) > spans.sum() / 9 for other in named):

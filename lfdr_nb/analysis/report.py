@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from . import plots
 from .describing import facts, p_text
+from .loci import group, placed
 from .result import Fit
 from ..files.safety import AnyPath, replacing
 
@@ -102,7 +103,7 @@ def _tables(fit: Fit, u: float) -> list[tuple[str, list[str], list[list[Any]]]]:
     rows = [
         [
             v.id,
-            *[f"{v.chrom}:{v.pos:,.0f}" for _ in range(located)],
+            *[f"{v.chrom}:{v.pos:,.0f}" if v.pos >= 0 else "unknown" for _ in range(located)],
             p_text(v.neglog10p),
             f"{v.lfdr:.2g}",
             f"{v.qvalue:.2g}",
@@ -110,7 +111,8 @@ def _tables(fit: Fit, u: float) -> list[tuple[str, list[str], list[list[Any]]]]:
         for v in top.itertuples()
     ]
     tables = [("Top tests", ["Name or row", *["Position"] * located, "p", "LFDR", "q-value"], rows)]
-    if located and len(loci := fit.loci(u)):
+    found = points[points["lfdr"] < u]
+    if located and len(loci := group(placed(found), 500_000)):
         best = loci.nlargest(15, "lead_neglog10p")
         rows = [
             [
@@ -123,6 +125,8 @@ def _tables(fit: Fit, u: float) -> list[tuple[str, list[str], list[list[Any]]]]:
             for v in best.itertuples()
         ]
         heading = f"Top loci ({len(best)} of {len(loci):,}, split at gaps over 500 kb)"
+        if lost := found["pos"].isna().sum():
+            heading += f". {lost:,} discoveries have no position"
         tables.append((heading, ["Lead", "Region", "Discoveries", "Lead's p", "Lead's LFDR"], rows))
     return tables
 

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Scorer']
 
-# %% ../../nbs/4_analysis/03_scorer.ipynb #1e28c10c
-from collections.abc import Iterator
+# %% ../../nbs/4_analysis/03_scorer.ipynb #d276e33e
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -97,6 +97,15 @@ class Scorer:
             yield fitted.model.lfdr(z), counts
         z, counts = replace(self.corrected, counts=rest).signed_bins()
         yield self.pooled.model.lfdr(z), counts
+
+    def unknown_classes(self, names: Iterable[str]) -> list[LfdrWarning]:
+        """A warning if new tests have classes that the fitted study did not."""
+        unknown = sorted(set(names) - self.tally.by_class.keys())
+        message = (
+            f"The classes {unknown[:5]} were not in the fitted study, which has "
+            f"{sorted(self.tally.by_class)[:10]}. They took the pooled fit. Check their spelling."
+        )
+        return [LfdrWarning("unknown_class", message)] if unknown else []
 
     def class_column(self, named: str | None) -> str | None:
         """The column that holds the classes in a file to be scored."""

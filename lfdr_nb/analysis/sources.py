@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 
 from .tested import Stretch
 from ..files.columns import STATISTIC_FLAGS
+from ..files.formats import plain
 from ..files.reading import Batch, Ledger, Study
 from ..files.safety import AnyPath, disk_errors
-from ..files.tables import PandasTable, open_table
+from ..files.tables import PandasTable, Table, open_table
 from ..files.values import Plan
 from ..model.labels import Labels
 from ..model.problems import LfdrError, LfdrWarning
@@ -42,14 +43,31 @@ def _flags(options: Mapping[str, Any]) -> dict[str, str]:
     return {role: str(value) for role, value in options.items() if value is not None}
 
 
-def open_study(files: Sequence[AnyPath], options: Mapping[str, Any]) -> Study:
+def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table) -> dict[str, str]:
+    """The statistic that was named for a saved fit, if this table has it and no other is named."""
+    present = set(map(plain, table.columns))
+    if fitted.get("by") and fitted["by"] == flags.get("by") and plain(fitted["by"]) not in present:
+        raise LfdrError(
+            f"The saved fit has classes, and {table.name} lacks their column {fitted['by']!r}. "
+            "Add it, or name another with --by."
+        )
+    named = {role: fitted[role] for role in STATISTIC_FLAGS if role in fitted}
+    usable = present.issuperset(plain(name) for role, name in named.items() if role != "df")
+    test = {"test": fitted["test"]} if "test" in fitted and "test" in present else {}
+    return test | (named if usable and not flags.keys() & STATISTIC_FLAGS else {})
+
+
+def open_study(
+    files: Sequence[AnyPath], options: Mapping[str, Any], fitted: Mapping[str, str]
+) -> Study:
     """Find the files' headers, and plan how to read them."""
     flags = _flags(options)
     if not files:
         raise LfdrError("No file was given. Check the pattern that was meant to find them.")
     named = [flags[role] for role in STATISTIC_FLAGS if role in flags and role != "df"]
     with disk_errors("read the input"):
-        return Study([open_table(file, named, flags.get("encoding")) for file in files], flags)
+        tables = [open_table(file, named, flags.get("encoding")) for file in files]
+        return Study(tables, _inherited(flags, fitted, tables[0]) | flags)
 
 
 def stretch_of(batch: Batch, plan: Plan) -> Stretch:

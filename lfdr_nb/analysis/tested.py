@@ -104,6 +104,13 @@ def landmarks(tests: Iterable[Stretch], scorer: Scorer, u: float) -> pd.DataFram
             "neglog10p": neglog10p_from_z(stretch.z[places]),
         }
         if stretch.chrom and stretch.pos is not None:
-            part |= {"chrom": stretch.chrom.at(places), "pos": stretch.pos[places]}
+            chrom, pos = stretch.chrom.at(places), stretch.pos[places]
+            known = (chrom != "") & (pos >= 0) & (pos < 1e15)
+            part |= {"chrom": chrom, "pos": np.where(known, pos, np.nan)}
         parts.append(pd.DataFrame(part | stretch.scores(scorer, places)))
-    return pd.concat(parts, ignore_index=True)
+    points = pd.concat(parts, ignore_index=True)
+    return (
+        points.drop(columns=["chrom", "pos"])
+        if "pos" in points and points["pos"].isna().all()
+        else points
+    )

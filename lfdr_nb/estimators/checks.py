@@ -123,13 +123,13 @@ def check_selection(summary: Summary) -> LfdrWarning | None:
     )
     seen = summary.n - summary.beyond(edges)
     cliff = (1 - _at_least(seen + 1, expected.clip(0)) < 1e-3) & (seen < 0.6 * expected)
-    if not cliff.any() and not (least > 4 and summary.n < 1000):
+    if not cliff.any() and least < 4:
         return None
     return LfdrWarning(
         "top_hits_only",
         f"This looks like a selection of top hits: {significant:.0%} of the tests have p < 0.05, "
         "and too few have large p-values. An LFDR needs the whole study. Fit the full file, or "
-        "score these tests with a fit saved from it.",
+        "score these tests with a fit saved from it. If it is whole, check the statistic's scale.",
     )
 
 

@@ -125,10 +125,12 @@ class Histogram(Model):
 
 def fit_histogram(summary: Summary, null: str = "theoretical") -> Histogram:
     """Efron's estimate, with the null "theoretical", "mle" or "central"."""
+    if 0 <= summary.lowest < 0.05:  # a cliff at 0: these are sizes
+        summary = replace(summary, signed=False)
     if not summary.signed:
         if null != "theoretical":
             raise LfdrError(
-                "An empirical null needs the sign of each test, and χ² or p alone has none. "
+                "An empirical null needs the sign of each test, and these have none. "
                 "Give z, t, or beta with se, or use the theoretical null."
             )
         # Count each test once on either side.

@@ -37,12 +37,12 @@ def random_blocks(summary: Summary) -> list[Summary]:
 def jackknife(statistic: Callable[[Summary], Floats], blocks: list[Summary]) -> Floats:
     """Standard errors of a statistic, from leaving out each block in turn."""
     total = sum(blocks[1:], blocks[0])
-    h = np.array([[total.n / block.n] for block in blocks])
+    a = np.array([[total.n / block.n] for block in blocks])
     rests = (blocks[:j] + blocks[j + 1 :] for j in range(len(blocks)))
     without = np.array([statistic(sum(rest[1:], rest[0])) for rest in rests])
     with np.errstate(invalid="ignore"):  # an infinite threshold has no standard error
-        pseudo = h * statistic(total) - (h - 1) * without
-        return np.sqrt(np.mean((pseudo - (pseudo / h).sum(0)) ** 2 / (h - 1), axis=0))
+        pseudo = a * statistic(total) - (a - 1) * without
+        return np.sqrt(np.mean((pseudo - (pseudo / a).sum(0)) ** 2 / (a - 1), axis=0))
 
 
 def interval_reach(blocks: int) -> float:

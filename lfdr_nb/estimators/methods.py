@@ -116,7 +116,7 @@ def _histogram(summary: Summary, settings: Settings, redundancy: float) -> Estim
             "LFDRs are capped at 1.",
         ),
         (
-            not summary.signed,
+            not model.signed,
             "unsigned",
             "The histogram method needs signs and the input has none, so it was taken as "
             "symmetric. Give z, t, or beta with se, if you have them.",
@@ -187,7 +187,7 @@ def estimate(summary: Summary, settings: Settings, redundancy: float = 1) -> Est
         result = replace(result, reason=f"The method '{settings.method}' was asked for.")
     elif selection or summary.n < 100:
         cause = (
-            "this looks like a selection of top hits"
+            "this looks like a selection of top hits, or a statistic on the wrong scale"
             if selection
             else f"there are too few tests ({summary.n}; at least 100 are needed)"
         )

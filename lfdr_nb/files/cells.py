@@ -75,7 +75,7 @@ class Columns:
             return Columns(self._rows.table([column]), self.decimal_comma).tidy(column, rows)
         text = pl.col("text").str.replace_all(r"['\s]", "").str.replace_all("[−–]", "-")
         text = text.str.replace(r"(\d)(?:[dD]|[x×*]10\^?)([-+]?\d+)$", "${1}e${2}")
-        text = text.str.replace(r"^<(\d[\d.,]*[eE]-\d+|0?[.,]000\d+)$", "${1}")
+        text = text.str.replace(r"^[<≤]=?", "")
         mark = "." if self.decimal_comma else ","
         grouped = text.str.contains(rf"^[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?$")
         text = pl.when(grouped).then(text.str.replace_all(mark, "", literal=True)).otherwise(text)
@@ -108,7 +108,18 @@ class Columns:
             .struct
         )
         exponent = parts[1].cast(pl.Float64, strict=False).fill_null(0).to_numpy()
-        return 10 ** (exponent - parts[0].str.len_bytes().to_numpy())
+        return 10 ** (exponent - parts[0].str.len_bytes().to_numpy()) * (
+            self.numbers(column)[rows] != 0
+        )
+
+    def is_bound(self, column: str) -> NDArray[np.bool_]:
+        """Which cells give only an upper bound, as in "<0.001"."""
+        series = self._series(column)
+        if series.dtype != pl.String:
+            return np.zeros(len(series), bool)
+        return series.str.contains_any(["<", "≤"]).fill_null(False).to_numpy() & ~np.isnan(
+            self.numbers(column)
+        )
 
     def is_missing(self, column: str, rows: NDArray[Any]) -> NDArray[np.bool_]:
         """Which of some cells hold a mark for a missing value."""

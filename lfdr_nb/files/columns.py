@@ -15,6 +15,7 @@ import polars as pl
 
 from .formats import GENERIC, ROLES, Format, plain, recognise
 from .values import LOCATED_NAME, Cells, Plan, Test
+from ..model.inputs import z_of_zero
 from ..model.problems import LfdrError
 
 # %% ../../nbs/3_files/05_columns.ipynb #60d984a4
@@ -86,10 +87,17 @@ def _statistics(found: dict[str, list[str]]) -> list[Test]:
     ]
 
 
+def _holds_ratios(column: str, sample: Cells) -> bool:
+    """Whether a column of "effects" is positive and centred on 1, as odds ratios are."""
+    values = sample.numbers(column)
+    values = values[~np.isnan(values)]
+    return bool(len(values) >= 100 and values.min() > 0 and 0.4 < np.mean(values < 1) < 0.6)
+
+
 def _recognised(found: dict[str, list[str]], sample: Cells) -> Plan:
     p, tests = _p_value(found, sample), _statistics(found)
     if p is None:
-        if not tests and found["t"] and found["df"]:
+        if not (found["z"] or found["chi2"]) and found["t"] and found["df"]:
             return Plan(Test("t", _only(found, "t") + _only(found, "df")))
         if not tests:
             likely = [
@@ -106,7 +114,7 @@ def _recognised(found: dict[str, list[str]], sample: Cells) -> Plan:
             _only(found, role)
         return Plan(tests[0], spares=tuple(tests[1:]))
 
-    comparable = np.isfinite(sample.z(p))
+    comparable = np.isfinite(sample.z(p)) & ~sample.is_bound(p.columns[0])
 
     def agrees(test: Test) -> bool:
         z = sample.z(test)
@@ -122,10 +130,15 @@ def _recognised(found: dict[str, list[str]], sample: Cells) -> Plan:
         for c in found["neglog10p"]
         if p.kind == "p" and agrees(Test("neglog10p", (c,)))
     ]
-    return Plan(good[0], p, tuple(spares)) if good else Plan(p, spares=tuple(spares))
+    return (
+        Plan(good[0], p, tuple(spares))
+        if good
+        else Plan(p, spares=tuple(spares), rejected=next(iter(tests), None))
+    )
 
 
-def _flagged(flags: Mapping[str, str], found: dict[str, list[str]], columns: list[str]) -> Plan:
+def _flagged(flags: Mapping[str, str], found: dict[str, list[str]], sample: Cells) -> Plan:
+    columns = sample.columns
     given = tuple(role for role in STATISTIC_FLAGS if role in flags)
     if given not in [("z",), ("chi2",), ("p",), ("neglog10p",), ("beta", "se"), ("t", "df")]:
         raise LfdrError(f"Name one statistic: {_FLAG_HELP}. You gave --{' and --'.join(given)}.")
@@ -134,28 +147,35 @@ def _flagged(flags: Mapping[str, str], found: dict[str, list[str]], columns: lis
             raise LfdrError(f"--df must be positive, but is {flags['df']}.")
         return Plan(Test("t", (_named(flags["t"], columns),), float(flags["df"])))
     test = Test(given[0], tuple(_named(flags[role], columns) for role in given))
-    if test.kind == "beta" and test.columns[0] in found["odds"]:
+    if test.kind == "beta" and (
+        test.columns[0] in found["odds"] or _holds_ratios(test.columns[0], sample)
+    ):
         test = replace(test, kind="odds")
     ratios = [spare for spare in _statistics(found) if len(spare.columns) == 2]
     return Plan(test, spares=tuple(ratios[:1]) if test.kind == "p" else (), named=True)
 
 
-def _test_rows(entry: Format, sample: Cells, asked: str | None) -> tuple[str, str] | None:
+def _test_rows(
+    entry: Format, sample: Cells, asked: str | None, ids: list[str]
+) -> tuple[str, str] | None:
     """Where there are several rows for each variant, the column and the value to keep."""
     column = next((c for c in sample.columns if plain(c) == "test"), None)
     if column is None:
         if asked:
             raise LfdrError("--test needs a column called TEST, and there is none. Drop the flag.")
         return None
-    values = sorted(set(sample.text(column).drop_nulls()))
+    values = sorted(set(sample.text(column).drop_nulls().str.to_uppercase()))
     wanted = asked or next(
         (name for name in (entry.tests or GENERIC.tests).split() if name in values), None
     )
-    if not wanted and entry.tests and entry is not GENERIC:
+    repeats = len(values) > 1 and any(
+        sample.text(name).is_duplicated().sum() > len(sample.frame) / 2 for name in ids[:1]
+    )
+    if not wanted and (repeats or (entry.tests and entry is not GENERIC)):
         raise LfdrError(
             f"The column {column} holds {_listed(values)}. Choose the rows with --test."
         )
-    return (column, wanted) if wanted else None
+    return (column, wanted.upper()) if wanted else None
 
 
 def make_plan(frame: pl.DataFrame, flags: Mapping[str, str], decimal_comma: bool = False) -> Plan:
@@ -166,11 +186,21 @@ def make_plan(frame: pl.DataFrame, flags: Mapping[str, str], decimal_comma: bool
         raise LfdrError(
             f"This is the output of {entry.tool}. {entry.note} To use them anyway, pass --p."
         )
-    keep = _test_rows(entry, sample, flags.get("test"))
-    if keep:
-        sample = Cells(frame.filter(sample.text(keep[0]) == keep[1]), decimal_comma)
     found = _candidates(entry, columns)
-    plan = _flagged(flags, found, columns) if flagged else _recognised(found, sample)
+    keep = _test_rows(entry, sample, flags.get("test"), found["id"])
+    if keep:
+        sample = Cells(
+            frame.filter(sample.text(keep[0]).str.to_uppercase() == keep[1]), decimal_comma
+        )
+    found["odds"] += [column for column in found["beta"] if _holds_ratios(column, sample)]
+    found["beta"] = [column for column in found["beta"] if column not in found["odds"]]
+    # Positions with fractions are in megabases or centimorgans.
+    found["pos"] = [
+        c for c in found["pos"] if np.sum(sample.numbers(c) % 1 > 0) <= len(sample.frame) / 2
+    ]
+    plan = _flagged(flags, found, sample) if flagged else _recognised(found, sample)
+    if (p := plan.check or plan.test).kind == "p":
+        plan = replace(plan, zero_z=z_of_zero(sample.numbers(p.columns[0])))
 
     signs = [Test(role, (column,)) for role in ("beta", "odds", "z", "t") for column in found[role]]
     # A column that never falls below its neutral value may be a size, and not an effect.

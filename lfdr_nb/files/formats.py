@@ -108,7 +108,8 @@ FORMATS = (
            source=_GITHUB + "bioc/limma"),
     Format("LDSC", "SNP A1 A2 Z N", z="Z", source=_GITHUB + "bulik/ldsc"),
     Format("any other table", "",
-           p="p pval p_value pv p.value.assoc p_assoc frequentist_add_pvalue gwas_p",
+           p="p pval p_value pv p.value.assoc p_assoc frequentist_add_pvalue gwas_p "
+             "Pr(>|t|) Pr(>|z|)",
            neglog10p="neglog10p neg_log10_pval neg_log_10_p_value mlog10p minus_log10_p log10p "
                      "log10_pval log10_pvalue mlogp lp",
            z="z zscore z_stat z_statistic zval z_value",
@@ -120,7 +121,7 @@ FORMATS = (
            chrom="chr chrom chromosome chr_name chr_id",
            pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos",
            id="rsid snp snpid markername markerid marker variant_id variant id gene gene_id name",
-           tests="ADD"),
+           tests=_TESTS),
 )
 # fmt: on
 GENERIC = FORMATS[-1]

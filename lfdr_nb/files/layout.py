@@ -166,13 +166,20 @@ def find_layout(stream: Any, name: str, named: Sequence[str] = ()) -> Layout:
             numbers = sum(bool(_NUMBER.fullmatch(field)) for field in names if field)
             rank = (known - 2 * numbers, len(names) > 1, sum(map(bool, fields)) > 1, -i)
             if best is None or rank > best[0]:
-                best = rank, names, separator, i, rows, numbers
-    if best is None or (best[0][0] < 0 and 3 * best[5] >= len(best[1])):
+                best = rank, names, separator, i, rows
+    if len(lines) == 1:
+        raise LfdrError(f"{name} has one line, and no rows under it. Check the step that wrote it.")
+    # A "header" with several numbers in it is a row, whichever way it was split.
+    if best is None or (
+        best[0][0] <= 0
+        and sum(bool(_NUMBER.fullmatch(word)) for word in re.split(r"[\s,;|]+", " ".join(best[1])))
+        > 1
+    ):
         raise LfdrError(
             f"Found no header with rows under it in {name}, which starts {lines[0][0][:80]!r}. "
             "Give one line of column names, then rows with as many fields."
         )
-    _, names, separator, i, rows, _ = best
+    _, names, separator, i, rows = best
     cells = [cell for row in rows for cell in row if _NUMBER.fullmatch(cell)]
     comma = sum("," in cell for cell in cells) > sum("." in cell for cell in cells)
     return Layout(tuple(names), separator, comma, lines[i][1], lines[i][3])

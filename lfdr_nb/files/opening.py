@@ -37,7 +37,7 @@ else:
 
 # %% ../../nbs/3_files/01_opening.ipynb #d12b9d66
 BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-_DAMAGE: tuple[type[Exception], ...] = (
+_DAMAGE: Any = (
     EOFError,
     OSError,
     zlib.error,

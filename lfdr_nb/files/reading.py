@@ -21,7 +21,7 @@ from .rows import Parsed
 from .tables import Part, Table
 from .values import LOCATED_NAME, REASONS, Cells, Plan, read_z
 from ..model.blocks import Floats, in_threads
-from ..model.inputs import zero_p_warning
+from ..model.inputs import looks_like_p, zero_p_warning
 from ..model.labels import Labels, chromosome_name, class_name
 from ..model.problems import LfdrError, LfdrWarning
 
@@ -107,7 +107,7 @@ class Ledger:
             raise LfdrError(
                 f"No row holds a test, reading {plan.describe()}. Check the file and the flags."
             )
-        if plan.test.kind == "neglog10p" and tests >= 200 and 1 < largest_z < 1.645:
+        if plan.test.kind == "neglog10p" and looks_like_p(tests, largest_z):
             raise LfdrError(
                 f"The column {p} was read as -log10(p), but no value is above 1. If it holds "
                 f"p-values, pass --p {p}."
@@ -118,7 +118,16 @@ class Ledger:
                 f"{self._listed(('missing', *faults))}. Name the right column with a flag, or "
                 "remove those rows."
             )
-        warnings = [zero_p_warning(counts["zero_p"])] if counts["zero_p"] else []
+        warnings = [zero_p_warning(counts["zero_p"], plan.zero_z)] if counts["zero_p"] else []
+        if counts["bounded_p"]:
+            warnings.append(
+                LfdrWarning(
+                    "bounded_p",
+                    f"{counts['bounded_p']:,} p-values are given only as a bound, such as "
+                    "<0.001, and were read as that bound. Their LFDRs may be too high. Give "
+                    "exact values if you can.",
+                )
+            )
         if listed := self._listed(faults):
             warnings.append(
                 LfdrWarning(
@@ -140,7 +149,7 @@ class Study:
     """Tables that hold one set of tests, and the plan for reading them."""
 
     def __init__(self, tables: Sequence[Table], flags: Mapping[str, str]) -> None:
-        self.tables, self.batch_bytes = list(tables), BATCH_BYTES
+        self.tables, self.flags, self.batch_bytes = list(tables), dict(flags), BATCH_BYTES
         self.plan = make_plan(self._sample(), flags, tables[0].decimal_comma)
         for table in tables:
             if lacking := set(self._wanted(table, self.plan.columns())) - set(table.columns):
@@ -211,6 +220,7 @@ class Study:
             "format": self.plan.tool,
             "statistic": self.plan.describe(),
             "columns": self.plan.columns(),
+            "flags": self.flags,
             "rows": ledger.counts["rows"],
             "from_other_column": ledger.counts["other_column"],
             "skipped": ledger.by_reason(),

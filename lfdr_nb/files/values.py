@@ -73,6 +73,8 @@ class Plan:
     spares: tuple[Test, ...] = ()  # for rows that have neither
     named: bool = False  # the user chose the test, so spares only stand in for p = 0
     withdraws: bool = False
+    zero_z: float = np.nan  # what a p-value of 0 stands for
+    rejected: Test | None = None  # a statistic that did not match the p-values
     sign: Test | None = None
     keep: tuple[str, str] | None = None
     tool: str = ""
@@ -107,6 +109,8 @@ class Plan:
         parts = [str(self.test)]
         if self.sign and not self.test.signed:
             parts.append(f"with the sign from {self.sign.columns[0]}")
+        if self.rejected:
+            parts.append(f"because {self.rejected} does not match it")
         if self.check:
             parts.append(f"checked against {self.check.columns[0]}")
         if self.keep:
@@ -194,19 +198,22 @@ def read_z(cells: Cells, plan: Plan, broken: NDArray[np.bool_] | None = None) ->
     """Each row's z, with an account of the rows that needed special care."""
     z, p = cells.z(plan.test).copy(), plan.check or plan.test
     zero, borrowed = np.isinf(cells.z(p)), np.zeros(len(z), bool)
-    z[np.isinf(z)] = np.nan
+    bound = cells.is_bound(p.columns[0]) & (p.kind == "p")
+    z[np.isinf(z) | (bound & (plan.check is None))] = np.nan
     if plan.check:
-        borrowed = np.isfinite(cells.z(p)) & ~cells.agree(z, p)
+        borrowed = np.isfinite(cells.z(p)) & ~bound & ~cells.agree(z, p)
         z[borrowed] = cells.z(p)[borrowed]
     for spare in plan.spares:
-        if (lacking := np.isnan(z) & (zero | (not plan.named))).any():
+        if (lacking := np.isnan(z) & (zero | bound | (not plan.named))).any():
             z[lacking] = cells.z(spare)[lacking]
             borrowed |= lacking & ~np.isnan(z)
     if (zero := zero & np.isnan(z)).any():
         for test in (plan.test, *plan.spares):
             if test.kind == "beta":  # β = se = 0 is a failed test, not a top hit
                 zero &= (cells.effect(test) != 0) | (cells.numbers(test.columns[1]) != 0)
-        z[zero] = statistics.z_from_p(0)
+        z[zero] = np.fmin(plan.zero_z, statistics.z_from_p(0))
+    if (bound := bound & np.isnan(z)).any():
+        z[bound] = cells.z(p)[bound]
     if plan.withdraws:
         z[np.isnan(cells.numbers(p.columns[0]))] = np.nan
     if sign := (plan.test if plan.test.signed else plan.sign):
@@ -217,8 +224,8 @@ def read_z(cells: Cells, plan: Plan, broken: NDArray[np.bool_] | None = None) ->
         faults[unread] = _fault(cells, plan, unread)
     reasons = faults * np.isnan(z)
     if plan.keep:
-        reasons[cells.text(plan.keep[0]).ne_missing(plan.keep[1]).to_numpy()] = REASONS.index(
-            "other_test"
+        reasons[cells.text(plan.keep[0]).str.to_uppercase().ne_missing(plan.keep[1]).to_numpy()] = (
+            REASONS.index("other_test")
         )
     if broken is not None:
         reasons[broken] = REASONS.index("wrong_field_count")
@@ -233,6 +240,7 @@ def read_z(cells: Cells, plan: Plan, broken: NDArray[np.bool_] | None = None) ->
     )
     if p.kind == "p":
         values = cells.numbers(p.columns[0])
+        counts.update(bounded_p=int(np.count_nonzero(bound & used)))
         counts.update(
             p_above_1=int(np.count_nonzero(values > 1)), p_below_0=int(np.count_nonzero(values < 0))
         )

@@ -110,7 +110,7 @@ class Output:
         """An output whose name chooses its format. `separator` is the input's."""
         suffix = path.suffix.lower()
         inner = Path(path.stem).suffix.lower() if suffix in (*_COMPRESSORS, ".zip") else suffix
-        if inner in (".xls", ".json", ".rds", ".feather", ".ods") or (
+        if inner in (".xls", ".json", ".rds", ".feather", ".ods", ".vcf") or (
             inner != suffix and inner in (".xlsx", ".parquet")
         ):
             raise LfdrError(

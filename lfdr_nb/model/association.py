@@ -110,8 +110,8 @@ def logistic_test(cases: ArrayLike, controls: ArrayLike) -> Effect:
     n = np.where(overlap, r + s, np.nan)
     intercept, slope = np.log(r.sum(0) / s.sum(0)), np.zeros(r.shape[1:])
     for _ in range(100):
-        theta = special.expit(intercept + slope * j)
-        w, residual = n * theta * (1 - theta), r - n * theta
+        rho = special.expit(intercept + slope * j)
+        w, residual = n * rho * (1 - rho), r - n * rho
         centre = (w * j).sum(0) / w.sum(0)
         information = (w * (j - centre) ** 2).sum(0)
         tilt = (residual * (j - centre)).sum(0) / information

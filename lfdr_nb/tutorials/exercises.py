@@ -151,7 +151,7 @@ EXERCISES = {
     ),
     "4.4": Exercise(
         lambda x, k: x.std() * np.sqrt(k / len(x)),
-        [(np.repeat(_Z, k), k) for k in (5, 20)],
+        [(np.repeat(_Z, 5), 5), (np.repeat(_Z[:800], 20), 20)],
         "How many independent values are there?",
         lambda x, k: x.std() / np.sqrt(len(x)),
         "That counts every copy as new evidence.",
