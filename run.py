@@ -26,7 +26,7 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 TASKS = {
     "demo": ["lfdr demo"],
-    "test": ["python -m pytest -n 2"],
+    "test": ["python -m pytest -n 2 --dist loadgroup"],
     "lab": ["jupyter lab nbs"],
     "export": ["python -m tools.generate"],
     "execute": ["python -m tools.notebooks"],

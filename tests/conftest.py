@@ -1,0 +1,50 @@
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from lfdr_nb.analysis.command_line import run
+from tools import ROOT
+
+SHARED = Path(os.environ.get("LFDR_NB_SHARED") or ROOT.parent / "shared").resolve()
+if (SHARED / "data").is_dir():
+    os.environ["LFDR_NB_DATA"] = str(SHARED / "data")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill the cores
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("LFDR_NB_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"No test may skip here: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the reference data are absent: set LFDR_NB_SHARED to their folder")
+    return SHARED
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(here, capfd):
+    """Run the command in this process, and expect an exit status."""
+
+    def call(*arguments, status=0):
+        code = run([str(argument) for argument in arguments])
+        out, err = capfd.readouterr()
+        assert code == status, err
+        data = json.loads(out) if "--json" in arguments and code == 0 else None
+        return SimpleNamespace(out=out, err=err, data=data)
+
+    return call

@@ -1,0 +1,71 @@
+"""Simulated studies, and small helpers that several test files share."""
+
+import csv
+import io
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import lfdr_nb as lfdr
+
+LFDR = Path(sys.executable).with_name("lfdr")
+
+
+def simulated_z(n=2000, seed=0, pi0=0.9):
+    rng = np.random.default_rng(seed)
+    return rng.normal(4 * rng.choice([-1, 1], n) * (rng.random(n) > pi0))
+
+
+def study(n=2000, seed=0):
+    """A clean table whose cells are all text."""
+    z = simulated_z(n, seed).round(5)
+    return pd.DataFrame(
+        {
+            "SNP": [f"sim{i}" for i in range(n)],
+            "CHR": [str(1 + 22 * i // n) for i in range(n)],
+            "POS": [str(1000 * i) for i in range(n)],
+            "BETA": [f"{v / 10:.6f}" for v in z],
+            "SE": "0.10",
+            "P": [f"{p:.6g}" for p in 2 * stats.norm.sf(abs(z))],
+            "NOTE": "café",
+        }
+    )
+
+
+def text(table, separator="\t", **options):
+    return table.to_csv(sep=separator, index=False, lineterminator="\n", **options)
+
+
+def write(name, content):
+    content = text(content) if isinstance(content, pd.DataFrame) else content
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return name
+
+
+def read_cells(path, separator="\t"):
+    """A text table by the standard library, which refuses a ragged one."""
+    header, *rows = csv.reader(io.StringIO(Path(path).read_text("utf-8")), delimiter=separator)
+    assert {len(row) for row in rows} == {len(header)}
+    return pd.DataFrame(rows, columns=header)
+
+
+def z_read(files, **options):
+    """The z that the reader gives each row."""
+    result = lfdr.fit_file(files, method="mm", **options)
+    return np.concatenate([stretch.z for stretch in result._tests]), result
+
+
+def codes(result):
+    return [warning.code for warning in result.warnings]
+
+
+def launch_chromium(playwright):
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if path is None:
+        pytest.skip("Chromium is not on the PATH")
+    return playwright.chromium.launch(executable_path=path)

@@ -1,0 +1,112 @@
+"""The site and the report, in headless Chromium."""
+
+import subprocess
+import sys
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from samples import launch_chromium, study
+
+import lfdr_nb as lfdr
+from tools import NBS, ROOT, notebook_paths
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    subprocess.run([sys.executable, "-m", "tools.site", folder], cwd=ROOT, check=True)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield folder, f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def page():
+    """A phone-sized page, on which any error or outside request fails the test."""
+    problems = []
+
+    def outside(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    with sync_playwright() as playwright:
+        page = launch_chromium(playwright).new_page(viewport={"width": 390, "height": 800})
+        page.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), outside)
+        page.on(
+            "console",
+            lambda m: m.type == "error" and problems.append(f"{page.url}: {m.text} {m.location}"),
+        )
+        page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
+        yield page
+    assert problems == []
+
+
+def assert_sound(page):
+    assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+
+
+def test_every_page(site, page):
+    folder, address = site
+    read = cache(lambda path: path.read_text("utf-8"))
+    names = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in notebook_paths()]
+    for name in [*names, "genindex.html", "search.html"]:
+        page.goto(address + name)
+        if formulas := page.locator(".math").count():
+            expect(page.locator(".math mjx-container")).to_have_count(formulas, timeout=30_000)
+        assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0, name
+        assert_sound(page)
+        assert "#|" not in page.locator("body").text_content(), name
+        assert "$" not in "".join(page.locator("article p, article td").all_inner_texts()), name
+        assert page.locator("p.notebook a").count() == (name in names)
+        for link in page.evaluate("[...document.links].map(a => a.href)"):
+            if link.startswith(address):
+                url = urlsplit(link)
+                assert (target := folder / unquote(url.path[1:])).exists(), (name, link)
+                assert not url.fragment or f'id="{unquote(url.fragment)}"' in read(target), (
+                    name,
+                    link,
+                )
+
+
+def test_search(site, page):
+    page.goto(site[1] + "search.html")
+    box = page.locator("main input[type=search]").first
+    box.fill("jackknife")
+    box.press("Enter")
+    page.locator("#search-results").get_by_role(
+        "link", name="Errors under linkage disequilibrium"
+    ).first.click()
+    expect(page.locator("article h1")).to_contain_text("linkage disequilibrium")
+
+
+def test_a_solution_unfolds(site, page):
+    page.goto(site[1] + "7_tutorials/lesson_1_a_million_tests.html")
+    answer = page.get_by_text("each of the n has the chance alpha")
+    expect(answer).to_be_hidden()
+    page.get_by_text("Show the solution").first.click()
+    expect(answer).to_be_visible()
+
+
+def test_the_report(here, page):
+    table, names = study(), ["<b>rs1</b>", r"$\bad{$ & <script>x</script>"]
+    table.loc[table["P"].astype(float).nsmallest(2).index, "SNP"] = names
+    lfdr.fit(table, by=["<i>a</i>"] * len(table)).report("report.html", title="<u>Simulated</u>")
+    page.goto((here / "report.html").as_uri())
+    assert_sound(page)
+    assert page.locator("img").count() == 5 and page.locator("b, i, u, script").count() == 0
+    for text in (*names, "<i>a</i>", "<u>Simulated</u>", "Karimnezhad"):
+        assert text in page.locator("body").inner_text()
+    assert page.pdf().startswith(b"%PDF")

@@ -1,0 +1,101 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+from samples import read_cells, study, write
+
+import lfdr_nb as lfdr
+from lfdr_nb.files.simulated import write_simulated_gwas
+
+pytestmark = pytest.mark.xdist_group("cluster")
+
+
+@pytest.fixture(scope="module")
+def client():
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def files(here):
+    for seed in range(6):
+        write_simulated_gwas(f"part{seed}.tsv", 60_000, seed=seed)
+    return [f"part{seed}.tsv" for seed in range(6)]
+
+
+def test_the_command_matches_one_process(client, files, cli):
+    alone = cli("fit", *files, "-o", "out.tsv.gz", "--json").data
+    expected = Path("out.tsv.gz").read_bytes()
+    assert (
+        cli(
+            "fit", *files, "-o", "out.tsv.gz", "--json", "--scheduler", client.scheduler.address
+        ).data
+        == alone
+    )
+    assert Path("out.tsv.gz").read_bytes() == expected
+
+
+@pytest.mark.parametrize("job", ["one study", "many studies"])
+def test_a_worker_is_killed_in_mid_run(client, files, job):
+    def run(**options):
+        if job == "many studies":
+            return lfdr.fit_many(files, **options).to_json()
+        return lfdr.fit_file(files, "out.tsv", **options).to_dict(), Path("out.tsv").read_bytes()
+
+    expected = run()
+    client.wait_for_workers(2)
+    processes = client.run(os.getpid)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(run, client=client)
+        while not (busy := [worker for worker, tasks in client.processing().items() if tasks]):
+            assert not running.done(), running.result()
+            time.sleep(0.002)
+        os.kill(processes[busy[0]], signal.SIGKILL)
+        assert not running.done()
+        assert running.result(timeout=120) == expected
+
+
+def test_a_workers_error_is_ours(client, here):
+    table = study(5000)
+    files = [write("a.tsv", table), write("b.tsv", table.to_csv(sep="\t", index=False) + "\0")]
+    with pytest.raises(lfdr.LfdrError, match="b.tsv holds binary data"):
+        lfdr.fit_file(files, client=client)
+
+
+@pytest.mark.parametrize("clustered", [False, True])
+def test_many_studies_resume(client, cli, clustered):
+    files = [write("a.tsv", study()), write("bad.tsv", "nonsense"), write("b.tsv", study(seed=1))]
+    command = [
+        "many",
+        *files,
+        "-o",
+        "traits.tsv",
+        "--scored",
+        "s",
+        *["--scheduler", client.scheduler.address] * clustered,
+    ]
+    cli(*command)
+    table = read_cells("traits.tsv")
+    assert table["n"].tolist() == ["2000", "", "2000"] and "bad.tsv" in table["error"][1]
+    assert float(table["pi0"][2]) == pytest.approx(lfdr.fit_file("b.tsv").pi0, rel=1e-12)
+
+    finished = Path("s/a.scored.tsv.gz").stat().st_mtime_ns
+    write("bad.tsv", study(1000))
+    write("b.tsv", study(3000))
+    cli(*command)
+    assert read_cells("traits.tsv")["n"].tolist() == ["2000", "1000", "3000"]
+    assert Path("s/a.scored.tsv.gz").stat().st_mtime_ns == finished

@@ -1,0 +1,65 @@
+"""The package, installed in a clean environment outside the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from tools import ROOT
+
+pytestmark = pytest.mark.xdist_group("install")
+
+
+def run(*command, cwd):
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    if not shutil.which("git"):
+        pytest.skip("git is not on the PATH")
+    folder = tmp_path_factory.mktemp("install")
+    source = folder / "source"
+    shutil.copytree(
+        ROOT,
+        source,
+        ignore=shutil.ignore_patterns(
+            ".*", "_site", "build", "*.egg-info", "__pycache__", "lfdr-demo"
+        ),
+    )
+    identity = [
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "A copy"]):
+        run("git", *words, cwd=source)
+    run(sys.executable, "-m", "build", "--outdir", folder, cwd=source)
+    venv.create(folder / "env", with_pip=True, symlinks=True)
+    return folder
+
+
+@pytest.mark.parametrize("kind", ["*.whl", "*.tar.gz", "git"])
+def test_demo_readme_and_lessons(built, tmp_path, kind):
+    python, lfdr = built / "env/bin/python", built / "env/bin/lfdr"
+    package = f"git+{(built / 'source').as_uri()}" if kind == "git" else next(built.glob(kind))
+    run(python, "-m", "pip", "uninstall", "-y", "lfdr_nb", cwd=tmp_path)
+    run(python, "-m", "pip", "install", "--no-compile", package, cwd=tmp_path)
+
+    assert "simulated" in run(lfdr, "demo", cwd=tmp_path)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    code, shown = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", readme, re.DOTALL).groups()
+    assert run(python, "-c", code, cwd=tmp_path) == shown
+    run(lfdr, "lessons", "class", cwd=tmp_path)
+    assert len(list((tmp_path / "class").glob("*.ipynb"))) == 4
+    assert len(list((built / "env").glob("lib/*/site-packages/lfdr_nb/py.typed"))) == 1

@@ -1,0 +1,43 @@
+"""Every notebook runs, with its assertions, and is stored in a fit state."""
+
+import re
+
+import nbformat
+import pytest
+
+import lfdr_nb as lfdr
+from tools import notebook_paths
+from tools.notebooks import execute
+
+each_notebook = pytest.mark.parametrize("path", notebook_paths(), ids=lambda path: path.stem)
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+@each_notebook
+def test_it_runs(path, request):
+    source = "\n".join(cell.source for cell in code_cells(nbformat.read(path, 4)))
+    if re.search(r"datasets\.(prostate|phactr1|bmi)\(", source):
+        request.getfixturevalue("shared")
+    if "datasets.genotypes(" in source:
+        try:
+            lfdr.datasets.genotypes()
+        except lfdr.LfdrError as error:
+            pytest.skip(str(error))
+    if source:
+        assert all(cell.execution_count for cell in code_cells(execute(path)))
+
+
+@each_notebook
+def test_it_is_stored_with_clean_outputs(path):
+    notebook = nbformat.read(path, 4)
+    assert "widgets" not in notebook.metadata
+    assert all(cell.execution_count for cell in code_cells(notebook)), "run: python3 run.py execute"
+    outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    texts = [
+        output.get("text", "") + output.get("data", {}).get("text/plain", "") for output in outputs
+    ]
+    assert not re.search(r"/(home|Users|root|tmp|work)/| at 0x", "".join(texts))

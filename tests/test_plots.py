@@ -1,0 +1,29 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from samples import simulated_z
+
+import lfdr_nb as lfdr
+
+Z = simulated_z()
+PLACES = {"chrom": np.arange(2000) // 700, "pos": np.arange(2000) * 1e5}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        *({"z": Z, "method": method, **PLACES} for method in ("mm", "ml", "hb", "mixture")),
+        {"z": simulated_z(pi0=1), **PLACES},
+        {"z": np.append(Z, 1e4)},
+        {"z": Z, "inflation": 1.2, "by": np.arange(2000) % 2},
+        {"chi2": [0, 1, 30], "method": "mm"},
+    ],
+)
+def test_any_fit_can_be_drawn_and_reported(here, arguments):
+    result = lfdr.fit(**arguments)
+    figure = result.plot()
+    assert len(figure.axes) == 4 + ("pos" in arguments)
+    assert all(ax.get_xlabel() and ax.get_ylabel() and ax.lines for ax in figure.axes)
+    plt.close(figure)
+    result.report("report.html")
+    assert (here / "report.html").read_text("utf-8").count("<img") == len(figure.axes)
