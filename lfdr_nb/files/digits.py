@@ -8,62 +8,71 @@ __all__ = ['append_scores', 'spelt']
 # %% ../../nbs/3_files/14_digits.ipynb #a31fc3bb
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from ..model.blocks import Floats
+from ..model.problems import LfdrError
 
-# %% ../../nbs/3_files/14_digits.ipynb #694af7f6
-_QUADS = np.array([f"{i:04}" for i in range(10_000)], "S4")
+# %% ../../nbs/3_files/14_digits.ipynb #f8363f81
 _SMALLEST = 300  # scores below 1e-300 are written as 0
 _SCALES = 10.0 ** (6 + np.arange(_SMALLEST + 1))
-_POWERS = np.array([f"e{-i:+03}" for i in range(_SMALLEST + 1)], "S5")
+_QUADS = np.array([f"{i:04}" for i in range(10_000)], "S4").view(np.uint32)
+_POWERS = (
+    np.array([f"e{-i:+03}" for i in range(_SMALLEST + 1)], "S8").view(np.uint32).reshape(-1, 2)
+)
 
 
 @cache
-def _heads(before: str, mark: str) -> NDArray[Any]:
-    return np.array([f"{before}{i // 100}{mark}{i % 100:02}" for i in range(1000)], "S")
+def _heads(mark: str) -> NDArray[np.uint32]:
+    return np.array([f"{i // 100}{mark}{i % 100:02}" for i in range(1000)], "S4").view(np.uint32)
 
 
-def _digits(values: Floats, before: str, mark: str) -> NDArray[np.uint8]:
-    """A row of bytes for each score. Bytes of 0 are padding, and NaN is only `before`."""
-    shown = np.where(values >= 10.0**-_SMALLEST, np.minimum(values, 1), 0)
+def _digits(columns: Sequence[Floats], separator: str, mark: str) -> NDArray[np.uint8]:
+    """For each row, a separator and a score for each column. Bytes of 0 are padding."""
+    values = np.column_stack(columns)
+    shown = np.where(values >= 10.0**-_SMALLEST, values, 0)
     # The small allowance moves 0.099999999 up to 1.000000e-01, as rounding will.
-    power = np.ceil(-np.log10(np.where(shown > 0, shown, 1)) - 2.1714725e-8).astype(np.intp)
-    head, tail = np.divmod(
-        np.rint(shown * _SCALES[power]).clip(0, 9_999_999).astype(np.int32), 10_000
-    )
-    long = power.max(initial=0) >= 100
-    rows = np.empty(
-        len(values), [("head", f"S{len(before) + 4}"), ("tail", "S4"), ("power", f"S{4 + long}")]
-    )
-    rows["head"] = _heads(before, mark)[head]
-    rows["tail"] = _QUADS[tail]
-    rows["power"] = _POWERS.astype(rows.dtype["power"])[power]
-    rows[np.isnan(values)] = (before, "", "")
-    return rows.view(np.uint8).reshape(len(values), rows.itemsize)
+    power = np.ceil(-2.1714725e-8 - np.log10(shown + (shown == 0))).astype(np.intp)
+    whole = np.minimum(np.rint(shown * _SCALES.take(power)), 9_999_999).astype(np.intp)
+    head, long = whole // 10_000, power.max(initial=0) >= 100
+    fields = np.empty(values.shape, "u1,u4,u4,u4" + ",S1" * int(long))
+    fields["f0"], fields["f1"] = ord(separator), _heads(mark).take(head)
+    fields["f2"], fields["f3"] = _QUADS.take(whole - 10_000 * head), _POWERS[:, 0].take(power)
+    if long:
+        fields["f4"] = _POWERS[:, 1].take(power).view("S4")
+    text = fields.view(np.uint8).reshape(*values.shape, fields.itemsize)
+    text[np.isnan(values), 1:] = 0
+    return text.reshape(len(values), len(columns) * fields.itemsize)
 
 
-def append_scores(lines: bytes, columns: Sequence[Floats], separator: str, mark: str) -> Any:
-    """The bytes of these lines, each with one more field for each column of scores."""
-    scores = np.hstack([_digits(values, separator, mark) for values in columns])
-    width, data, step = scores.shape[1], np.frombuffer(lines, np.uint8), 1 << 18
-    ends = np.concatenate(
-        [i + np.flatnonzero(data[i : i + step] == 10) for i in range(0, len(data), step)]
-    )
-    text = bytearray(lines).replace(b"\n", b" " * width + b"\n")
-    # A view with one item starting at every byte lets one assignment fill all the gaps.
-    gaps = np.ndarray(len(text) - width + 1, f"V{width}", text, strides=1)
-    gaps[ends + width * np.arange(len(ends))] = scores.view(gaps.dtype).ravel()
-    return text if scores.all() else text.replace(b"\0", b"")
+def append_scores(
+    lines: bytes, columns: Sequence[Floats], separator: str, mark: str
+) -> list[bytearray]:
+    """These lines, each with one more field for each column of scores, in cache-sized pieces."""
+    pieces, start, row = [], 0, 0
+    while start < len(lines):
+        end = lines.find(b"\n", start + (1 << 19)) + 1 or len(lines)
+        text = bytearray(memoryview(lines)[start:end])
+        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == 10)
+        scores = _digits([values[row : row + len(ends)] for values in columns], separator, mark)
+        width = scores.shape[1]
+        text = text.replace(b"\n", b" " * width + b"\n")
+        # A view with one item starting at every byte lets one assignment fill all the gaps.
+        gaps = np.ndarray(len(text) - width + 1, f"V{width}", text, strides=1)
+        gaps[ends + width * np.arange(len(ends))] = scores.view(gaps.dtype).ravel()
+        pieces.append(text if scores.all() else text.replace(b"\0", b""))
+        start, row = end, row + len(ends)
+    if row != len(columns[0]):
+        raise LfdrError("The input changed while it was being scored. Fit it again.")
+    return pieces
 
 
 def spelt(values: Floats, mark: str) -> pl.Series:
     """The same digits as a column of text, with nulls for NaN."""
-    rows = _digits(values, "", mark)
+    rows = _digits([values], " ", mark)[:, 1:].copy()
     return (
         pl.Series(rows.view(f"S{rows.shape[1]}").ravel().tolist(), dtype=pl.Binary)
         .cast(pl.String)

@@ -25,8 +25,8 @@ from ..model.inputs import looks_like_p, zero_p_warning
 from ..model.labels import Labels, chromosome_name, class_name
 from ..model.problems import LfdrError, LfdrWarning
 
-# %% ../../nbs/3_files/07_reading.ipynb #041c885a
-BATCH_BYTES = 8 << 20
+# %% ../../nbs/3_files/07_reading.ipynb #6a7c6e20
+BATCH_BYTES = 12 << 20
 
 
 @dataclass

@@ -73,7 +73,10 @@ class TextTable:
             stream.seek(start)
         pieces = [stream.read(size)]
         pieces.append(b"" if pieces[0].endswith(b"\n") else stream.readline(LONGEST_LINE + 1))
-        check_line(len(pieces[0]) - pieces[0].rfind(b"\n") - 1 + len(pieces[1]), self.name)
+        # Any line over the limit covers one of these points, so only their lines are measured.
+        for point in [*range(0, len(pieces[0]), LONGEST_LINE), len(pieces[0]) - 1]:
+            end = pieces[0].find(b"\n", point) + 1 or sum(map(len, pieces))
+            check_line(end - pieces[0].rfind(b"\n", 0, point) - 1, self.name)
         quotes, extra = sum(piece.count(b'"') for piece in pieces if b'"' in piece), 0
         while quotes % 2 and len(pieces) < LONGEST_CELL and extra < LONGEST_LINE:
             pieces.append(stream.readline(LONGEST_LINE + 1))
