@@ -34,7 +34,12 @@ nb_render_markdown_format = "myst"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": True, "use_fullscreen_button": False}
+html_theme_options = {
+    "use_download_button": True,
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],
+}
+smartquotes = False  # it would turn a flag's two hyphens into a dash
 html_static_path, html_css_files, html_favicon = ["static"], ["book.css"], "static/icon.svg"
 html_context = {"default_mode": "light"}  # the figures have white backgrounds
 html_show_copyright, html_sourcelink_suffix = False, ""
@@ -64,11 +69,24 @@ def _prepare(cell: Any, docname: str) -> None:
             cell.metadata.mystnb = {"code_prompt_show": "Show the set-up"}
 
 
+def _join_folds(cells: list[Any]) -> list[Any]:
+    """Make one fold of neighbouring folded cells."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        last = joined[-1]
+        if last.metadata.get("tags") == cell.metadata.get("tags") == ["hide-input"]:
+            cell.source = f"{last.source}\n\n{cell.source}"
+            joined.pop()
+        joined.append(cell)
+    return joined
+
+
 def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             _prepare(cell, docname)
+    notebook.cells = _join_folds(notebook.cells)
     additions = {
         "index": "\n".join(
             f"```{{toctree}}\n:caption: {title}\n:glob:\n:hidden:\n\n{part}/*\n```"

@@ -186,6 +186,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'lfdr_nb/analysis/scorer.py'),
                                          'lfdr_nb.analysis.scorer.Scorer.summary': ( '4_analysis/scorer.html#scorer.summary',
                                                                                      'lfdr_nb/analysis/scorer.py'),
+                                         'lfdr_nb.analysis.scorer.Scorer.tail_counts': ( '4_analysis/scorer.html#scorer.tail_counts',
+                                                                                         'lfdr_nb/analysis/scorer.py'),
                                          'lfdr_nb.analysis.scorer.Scorer.threshold': ( '4_analysis/scorer.html#scorer.threshold',
                                                                                        'lfdr_nb/analysis/scorer.py'),
                                          'lfdr_nb.analysis.scorer.Scorer.unknown_classes': ( '4_analysis/scorer.html#scorer.unknown_classes',

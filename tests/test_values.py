@@ -144,3 +144,8 @@ def test_a_bound_gives_way_to_an_exact_value():
     assert z[100] == 9 and "bounded_p" not in codes(result)
     z, result = z_read(with_row(P="<0.001"))
     assert z[100] == pytest.approx(3.2905, abs=1e-3) and "bounded_p" in codes(result)
+
+
+def test_a_zero_under_sorted_large_values_has_underflowed():
+    p = np.append(np.linspace(1, 0.998, 2001).round(6), [0.01, 0])
+    assert z_read(write("a.tsv", pd.DataFrame({"p": p})))[0][-1] == pytest.approx(STRONGEST, 1e-4)

@@ -4,10 +4,12 @@ import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from traitlets.config import Config
 
 from tools import notebook_paths
 
@@ -17,7 +19,10 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 def execute(path: Path) -> nbformat.NotebookNode:
     """Run a notebook in a new kernel, and return it free of timings and widget state."""
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(
+    sockets = TemporaryDirectory()
+    # Kernels that start together can pick the same port. Socket files cannot clash.
+    kernel = {"transport": "ipc", "ip": f"{sockets.name}/kernel"} if os.name == "posix" else {}
+    client = NotebookClient(
         notebook,
         timeout=600,
         record_timing=False,
@@ -25,7 +30,10 @@ def execute(path: Path) -> nbformat.NotebookNode:
         coalesce_streams=True,
         extra_arguments=["--log-level=ERROR"],
         resources={"metadata": {"path": path.parent}},
-    ).execute()
+        config=Config(KernelManager=kernel),
+    )
+    with sockets:
+        client.execute()
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         for output in cell.get("outputs", []):

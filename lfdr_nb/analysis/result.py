@@ -17,7 +17,6 @@ import numpy as np
 from . import describing, loci, saving
 from .scorer import Scorer
 from .tested import Stretch, landmarks
-from ..estimators.checks import tail_counts
 from ..estimators.inflation import lambda_gc
 from ..files.safety import AnyPath, check_paths
 from ..model.inputs import to_z
@@ -149,7 +148,7 @@ class Fit:
         """Observed and expected counts of tests below a ladder of (corrected) p-values."""
         import pandas as pd
 
-        cuts, seen, expected = tail_counts(self._scorer.corrected, self._scorer.pooled.model)
+        cuts, seen, expected = self._scorer.tail_counts()
         table = pd.DataFrame(
             {"observed": seen.astype(int), "expected": expected}, pd.Index(cuts, name="p below")
         )

@@ -64,7 +64,9 @@ def refuse_impossible(name: str, values: Floats, impossible: NDArray[np.bool_]) 
 def z_of_zero(p: Floats) -> float:
     """The |z| that a p-value of 0 stands for, judged by how its fellows are rounded."""
     p = p[p > 0]
-    decimals = [d for d in range(1, 7) if len(p) >= 100 and np.allclose(p, p.round(d), 1e-9, 0)]
+    # Only small values show whether decimals or significant digits were fixed.
+    telling = len(p) >= 100 and len(np.unique(p[p < 0.1])) >= 5
+    decimals = [d for d in range(2, 7) if telling and np.allclose(p, p.round(d), 1e-9, 0)]
     return float(statistics.z_from_p(0.25 * 10.0 ** -decimals[0] if decimals else 0))
 
 

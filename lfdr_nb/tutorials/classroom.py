@@ -30,7 +30,7 @@ def copy_lessons(folder: AnyPath, solutions: bool = False) -> list[Path]:
     for path, item in lessons.items():
         notebook, cells = json.loads(item.read_text(encoding="utf-8")), []
         for cell in notebook["cells"]:
-            if cell["source"][0].startswith("#| solution"):
+            if cell["source"][0].endswith("| solution\n"):
                 if not solutions:
                     continue
                 cell["source"][0] = "# Solution: click to unfold\n"
