@@ -47,6 +47,9 @@ def over_blocks(work: Callable[[list[slice]], _Out], n: int) -> list[_Out]:
     step = _SHARE // _BLOCK
     if len(blocks) <= step:
         return [work(blocks)]
+    # glibc hands each block's temporaries back to the system, and faults them in again, unless it
+    # has once seen a larger allocation freed. This one is never touched, so it costs nothing.
+    np.empty(16 << 20, np.uint8)
     return list(in_threads(work, (blocks[i : i + step] for i in range(0, len(blocks), step))))
 
 
