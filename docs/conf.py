@@ -33,6 +33,7 @@ nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 autodoc_member_order, autodoc_typehints = "bysource", "none"
+napoleon_use_param = napoleon_use_rtype = False
 html_theme = "sphinx_book_theme"
 html_theme_options = {
     "use_download_button": True,

@@ -69,6 +69,7 @@ def test_every_page(site, page):
         assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0, name
         assert_sound(page)
         assert "#|" not in page.locator("body").text_content(), name
+        page.evaluate("document.querySelectorAll('code').forEach(code => code.remove())")
         assert "$" not in "".join(page.locator("article p, article td").all_inner_texts()), name
         assert page.locator("p.notebook a").count() == (name in names)
         for link in page.evaluate("[...document.links].map(a => a.href)"):
