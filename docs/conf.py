@@ -43,6 +43,7 @@ html_theme_options = {
 smartquotes = False  # it would turn a flag's two hyphens into a dash
 html_static_path, html_css_files, html_favicon = ["static"], ["book.css"], "static/icon.svg"
 html_context = {"default_mode": "light"}  # the figures have white backgrounds
+html_use_index = html_domain_indices = False  # the search covers every name
 html_show_copyright, html_sourcelink_suffix = False, ""
 
 

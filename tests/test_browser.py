@@ -62,7 +62,7 @@ def test_every_page(site, page):
     folder, address = site
     read = cache(lambda path: path.read_text("utf-8"))
     names = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in notebook_paths()]
-    for name in [*names, "genindex.html", "search.html"]:
+    for name in [*names, "search.html"]:
         page.goto(address + name)
         if formulas := page.locator(".math").count():
             expect(page.locator(".math mjx-container")).to_have_count(formulas, timeout=30_000)
