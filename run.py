@@ -7,7 +7,7 @@ Usage: python3 run.py TASK [ARGUMENTS]
   lab        open the notebooks in JupyterLab
   export     regenerate lfdr_nb/ and README.md from the notebooks
   execute    run notebooks (all, or those named) and store their outputs
-  lint       run ruff and mypy
+  lint       run ruff, mypy and the check on the direction of imports
   site       build the website in _site/
   simulate   rerun the paper's simulations
   calibrate  rerun the calibration (needs R)
@@ -30,7 +30,7 @@ TASKS = {
     "lab": ["jupyter lab nbs"],
     "export": ["python -m tools.generate"],
     "execute": ["python -m tools.notebooks"],
-    "lint": ["ruff check", "ruff format --check", "mypy"],
+    "lint": ["ruff check", "ruff format --check", "mypy", "lint-imports --no-cache"],
     "site": ["python -m tools.site"],
     "simulate": ["python -m tools.simulate"],
     "calibrate": ["python -m tools.calibrate"],

@@ -1,6 +1,7 @@
 """Run our code and its peers in turn, check that they agree, and store times and memory."""
 
 import argparse
+import compileall
 import json
 import os
 import platform
@@ -21,31 +22,25 @@ TASK = [sys.executable, str(HERE / "tasks.py")]
 Command = list[Any]
 Answers = dict[str, dict[str, Any]]
 
-# Each target is a ratio of medians from this run: (ours, added baselines, largest ratio).
+EXTRAS, LARGE = "score file, hits, loci, report", ", 10× rows"
+
+# Each target is a ratio of medians from this run: (ours, baseline, largest ratio).
 TARGETS = [
-    ("mm", ["R formula"], 1 / 40),
-    ("mm", ["scipy BH"], 1 / 15),
-    *[(method, ["mm"], 2.5) for method in METHODS[1:]],
-    ("fit file", ["pandas read"], 0.6),
-    ("score file", ["R data.table"], 1 / 6),
-    ("score file", ["polars copy"], 2),
-    ("score file, mm", ["R data.table"], 1 / 6),
-    ("score file, mm", ["polars copy"], 2),
-    ("score gzip", ["score file", "gzip -dc", "gzip -dc"], 1),
-    ("score 10× file", ["score file"], 11),
-    ("lfdr --help", ["import numpy, scipy.special, pandas"], 1.2),
-    ("import lfdr_nb", ["import numpy, scipy.special, pandas"], 1.2),
+    ("score file", "polars copy", 1.5),
+    (EXTRAS, "score file", 1.5),
+    ("score Parquet", "score file", 1.5),
+    ("auto", "mm", 2),
 ]
+MOST_MEGABYTES, MOST_GROWTH, MOST_AFTER_FIT = 450, 1.25, 0.1
 
 
 def measure(command: Command) -> dict[str, Any]:
     """Run a fresh process. Its own JSON, if any, joins or overrides the wall time."""
-    silent = command[0] == "gzip" or "--help" in command
     with tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
         process = subprocess.Popen(
             list(map(str, command)),
-            stdout=subprocess.DEVNULL if silent else subprocess.PIPE,
+            stdout=subprocess.PIPE,
             stderr=errors,
         )
         printed = process.stdout.read() if process.stdout else b""
@@ -66,14 +61,27 @@ def has_r(package: str) -> bool:
     )
 
 
-def prepare(folder: Path, rows: int, ten_times: bool) -> dict[str, Command | None]:
-    """Write the inputs. Return each task's command, or None for a peer that is missing."""
-    x, text, large, out = (folder / name for name in ("x.bin", "a.tsv", "b.tsv", "out.tsv"))
-    measure([*TASK, "make_statistics", x, rows])
+def file_tasks(folder: Path, name: str, rows: int) -> dict[str, Command]:
+    """Write a study as text and as Parquet. Return the tasks whose memory must stay flat."""
+    text, parquet, out = folder / f"{name}.tsv", folder / f"{name}.parquet", folder / "out"
     measure([*TASK, "make_file", text, rows])
-    subprocess.run(["gzip", "-k", text], check=True)
-    if ten_times:
-        measure([*TASK, "make_file", large, 10 * rows])
+    measure([*TASK, "make_parquet", text, parquet])
+    score = [LFDR, "fit", text, "--json", "-o", out / "scored.tsv"]
+    extras = ["--hits", out / "hits.tsv", "--loci", out / "loci.tsv", "--report", out / "r.html"]
+    return {
+        "score file": score,
+        EXTRAS: score + extras,
+        "score Parquet": [LFDR, "fit", parquet, "--json", "-o", out / "scored.parquet"],
+        "fit_file in Python": [*TASK, "fit_then_ask", text],
+    }
+
+
+def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
+    """Write the inputs. Return each task's command, or None for a peer that is missing."""
+    x, text, out = folder / "x.bin", folder / "a.tsv", folder / "out/scored.tsv"
+    measure([*TASK, "make_statistics", x, rows])
+    files = file_tasks(folder, "a", rows)
+    subprocess.run(["gzip", "-1", "-k", text], check=True)
 
     def r(package: str, *arguments: Any) -> Command | None:
         return ["Rscript", HERE / "peers.R", *arguments] if has_r(package) else None
@@ -84,22 +92,14 @@ def prepare(folder: Path, rows: int, ten_times: bool) -> dict[str, Command | Non
         "R qvalue": r("qvalue", "qvalue", x),
         "R fdrtool": r("fdrtool", "fdrtool", x),
         "scipy BH": [*TASK, "scipy_bh", x],
-        "fit file": [LFDR, "fit", text, "--json"],
-        "pandas read": [*TASK, "pandas_read", text],
-        "score file": [LFDR, "fit", text, "--json", "-o", out],
-        "score file, mm": [LFDR, "fit", text, "--json", "-o", out, "--method", "mm"],
         "polars copy": [*TASK, "polars_copy", text, out],
-        "R data.table": r("data.table", "data.table", text, out),
+        **files,
+        "fit file": [LFDR, "fit", text, "--json"],
+        "score file, mm": [LFDR, "fit", text, "--json", "-o", out, "--method", "mm"],
         "score gzip": [LFDR, "fit", f"{text}.gz", "--json", "-o", out],
-        "gzip -dc": ["gzip", "-dc", f"{text}.gz"],
-        "score 10× file": [LFDR, "fit", large, "--json", "-o", out] if ten_times else None,
-        "lfdr --help": [LFDR, "--help"],
-        "import lfdr_nb": [sys.executable, "-c", "import lfdr_nb"],
-        "import numpy, scipy.special, pandas": [
-            sys.executable,
-            "-c",
-            "import numpy, scipy.special, pandas",
-        ],
+        "pandas read": [*TASK, "pandas_read", text],
+        "R data.table": r("data.table", "data.table", text, out),
+        "stages": [*TASK, "stages", text, out.parent],
     }
 
 
@@ -109,7 +109,10 @@ def check_answers(answers: Answers) -> None:
         ("mm", "R formula"),
         ("score file, mm", "R data.table"),
         ("score file", "score gzip"),
-        ("score file", "fit file"),
+        *[
+            ("score file", name)
+            for name in ("fit file", "fit_file in Python", "score Parquet", EXTRAS)
+        ],
     ]
     similar = [("mm", name) for name in (*METHODS[1:], "R qvalue", "R fdrtool", "scipy BH")]
     # R's non-central density is a truncated series, so a test or two at the edge may differ.
@@ -128,21 +131,19 @@ def run_all(
 ) -> dict[str, list[dict[str, Any]]]:
     """Take the tasks in turn, so that a slow spell of the machine falls on all of them."""
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in commands}
-    # The large file goes last, because it pushes the others out of the disk cache.
-    for large in (False, True):
-        for repeat in range(min(repeats, 3) if large else repeats):
-            for name, command in commands.items():
-                if command is None or large != ("10×" in name):
-                    continue
-                os.sync()
-                runs[name].append(run := measure(command))
-                print(f"{name}: {run['seconds']:.3f} s, {run['megabytes']:.0f} MB", file=sys.stderr)
-                if repeat == 0 and name.startswith("score"):
-                    written = measure([*TASK, "count_scored", out])
-                    if any(abs(written[key] - run[key]) > 1 for key in ("n", "n_discoveries")):
-                        sys.exit(f"{name} wrote {written}, which is not what it reported.")
-                out.unlink(missing_ok=True)
-            check_answers({name: done[-1] for name, done in runs.items() if done})
+    for repeat in range(repeats):
+        for name, command in commands.items():
+            if command is None or (name.startswith("R ") and repeat >= 2):  # R takes minutes
+                continue
+            out.mkdir()
+            os.sync()
+            runs[name].append(run := measure(command))
+            print(f"{name}: {run['seconds']:.3f} s, {run['megabytes']:.0f} MB", file=sys.stderr)
+            if repeat == 0 and name.startswith("score"):
+                written = measure([*TASK, "count_scored", next(out.glob("scored.*"))])
+                if any(abs(written[key] - run[key]) > 1 for key in ("n", "n_discoveries")):
+                    sys.exit(f"{name} wrote {written}, which is not what it reported.")
+            shutil.rmtree(out)
     return runs
 
 
@@ -160,55 +161,73 @@ def machine() -> dict[str, Any]:
     }
 
 
+def digest(runs: list[dict[str, Any]]) -> dict[str, Any] | str:
+    """One task's times and peak memory, with the median of each part that it timed."""
+    if not runs:
+        return "not run"
+    seconds = [run["seconds"] for run in runs]
+    parts = {key: [run["parts"][key] for run in runs] for key in runs[0].get("parts", {})}
+    return {
+        "runs": len(runs),
+        "median_s": round(statistics.median(seconds), 4),
+        "fastest_s": round(min(seconds), 4),
+        "slowest_s": round(max(seconds), 4),
+        "peak_mb": round(max(run["megabytes"] for run in runs)),
+        "parts": {key: round(statistics.median(values), 4) for key, values in parts.items()},
+    }
+
+
+def print_targets(tasks: dict[str, Any], flat: list[str]) -> None:
+    """Say which targets this run met. `flat` names the tasks whose memory is bounded."""
+    rows = [
+        (f"time: {a} / {b}", tasks[a]["median_s"] / tasks[b]["median_s"], most)
+        for a, b, most in TARGETS
+    ]
+    fit = tasks["fit_file in Python"]
+    rows += [
+        (f"time: {key} / fit_file", fit["parts"][key] / fit["median_s"], MOST_AFTER_FIT)
+        for key in ("discoveries()", "loci()")
+    ]
+    for name in flat:
+        rows.append((f"peak MB: {name}", tasks[name]["peak_mb"], MOST_MEGABYTES))
+        if large := tasks.get(name + LARGE):
+            rows.append((f"peak MB: {name}{LARGE}", large["peak_mb"], MOST_MEGABYTES))
+            rows.append(
+                (
+                    f"growth of memory: {name}",
+                    large["peak_mb"] / tasks[name]["peak_mb"],
+                    MOST_GROWTH,
+                )
+            )
+    for what, value, most in rows:
+        print(f"{'met   ' if value <= most else 'MISSED'} {what}: {value:.3g}, at most {most:.3g}")
+
+
 def main() -> None:
     """Run the benchmark, print each target, and write the results."""
     flags = argparse.ArgumentParser(description=__doc__)
     flags.add_argument("--rows", type=int, default=9_455_777)
     flags.add_argument("--repeats", type=int, default=5)
-    flags.add_argument("--no-ten-times", action="store_true", help="skip the run that needs 20 GB")
+    flags.add_argument("--no-ten-times", action="store_true", help="skip the run that needs 25 GB")
     flags.add_argument("--output", type=Path, default=HERE.parent / "data/benchmark.json")
     args = flags.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        commands = prepare(Path(folder), args.rows, not args.no_ten_times)
-        size = Path(folder, "a.tsv").stat().st_size
-        runs = run_all(commands, args.repeats, Path(folder, "out.tsv"))
+    compileall.compile_dir(HERE.parent / "lfdr_nb", quiet=1)  # as pip does when it installs
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        runs = run_all(prepare(folder, args.rows), args.repeats, folder / "out")
+        check_answers({name: done[-1] for name, done in runs.items() if done})
+        size = (folder / "a.tsv").stat().st_size
+        if not args.no_ten_times:  # last, because it pushes the others out of the disk cache
+            large = file_tasks(folder, "b", 10 * args.rows)
+            runs |= run_all({name + LARGE: task for name, task in large.items()}, 1, folder / "out")
 
-    tasks: dict[str, Any] = dict.fromkeys(runs, "not run")
-    for name, done in runs.items():
-        if seconds := [run["seconds"] for run in done]:
-            tasks[name] = {
-                "median_s": round(statistics.median(seconds), 4),
-                "fastest_s": round(min(seconds), 4),
-                "slowest_s": round(max(seconds), 4),
-                "peak_mb": round(max(run["megabytes"] for run in done)),
-            }
-        print(f"{name:36} {tasks[name]}")
-
-    targets = []
-    for ours, baselines, limit in TARGETS:
-        if all(runs[name] for name in (ours, *baselines)):
-            ratio = tasks[ours]["median_s"] / sum(tasks[name]["median_s"] for name in baselines)
-            targets.append((f"time: {ours} / ({' + '.join(baselines)})", ratio, limit))
-    targets += [
-        (f"peak MB: {name}", tasks[name]["peak_mb"], 600)
-        for name in ("fit file", "score file", "score gzip")
-    ]
-    if runs["score 10× file"]:
-        growth = tasks["score 10× file"]["peak_mb"] / tasks["score file"]["peak_mb"]
-        targets.append(("peak MB: score 10× file / score file", growth, 1.25))
-    for what, value, limit in targets:
-        print(
-            f"{'met   ' if value <= limit else 'MISSED'} {what}: {value:.3g}, at most {limit:.3g}"
-        )
+    tasks = {name: digest(done) for name, done in runs.items()}
+    print_targets(tasks, ["score file", EXTRAS, "score Parquet", "fit_file in Python"])
     results = {
         "machine": machine(),
         "rows": args.rows,
         "file_mb": round(size / 1e6),
-        "repeats": args.repeats,
         "tasks": tasks,
-        "targets": [
-            {"what": w, "measured": round(v, 4), "at_most": round(m, 4)} for w, v, m in targets
-        ],
     }
     args.output.write_text(
         json.dumps(results, indent=1, ensure_ascii=False) + "\n", encoding="utf-8"

@@ -19,10 +19,75 @@ def make_statistics(path: str, n: str) -> dict[str, Any]:
 
 def make_file(path: str, n: str) -> dict[str, Any]:
     """A simulated study in the CAD file's 13 columns."""
-    from lfdr_nb.files.simulated import write_simulated_gwas
+    from lfdr_nb._simulated_gwas import write_simulated_gwas
 
     write_simulated_gwas(path, int(n), share=0.005)
     return {}
+
+
+def make_parquet(path: str, output: str) -> dict[str, Any]:
+    """The same study in typed columns, as polars writes them by default."""
+    import polars as pl
+
+    pl.scan_csv(path, separator="\t").sink_parquet(output)
+    return {}
+
+
+class Clock:
+    """Time the parts of a task, each from the end of the last."""
+
+    def __init__(self) -> None:
+        self.parts: dict[str, float] = {}
+        self._last = time.perf_counter()
+
+    def lap(self, part: str) -> None:
+        """End a part, unless it has ended already."""
+        if part not in self.parts:
+            self.parts[part], self._last = time.perf_counter() - self._last, time.perf_counter()
+
+
+def fit_then_ask(path: str) -> dict[str, Any]:
+    """Fit a file in Python, and then ask for its discoveries and loci."""
+    import lfdr_nb as lfdr
+
+    clock = Clock()
+    fit = lfdr.fit_file(path)
+    clock.lap("fit_file()")
+    import pandas  # noqa: F401
+
+    clock.lap("import pandas")
+    found = len(fit.discoveries())
+    clock.lap("discoveries()")
+    fit.loci()
+    clock.lap("loci()")
+    seconds = clock.parts["fit_file()"]
+    return {"seconds": seconds, "parts": clock.parts, "pi0": fit.pi0, "n_discoveries": found}
+
+
+def stages(path: str, folder: str) -> dict[str, Any]:
+    """The steps of lfdr fit with every output, one after another."""
+    clock = Clock()
+    from lfdr_nb._pipeline.files import fit_files, write_hits
+
+    def progress(stage: str, share: float) -> None:
+        if stage == "Scoring":
+            clock.lap("fit")
+        elif share == 1:
+            clock.lap("first pass")
+
+    clock.lap("imports")
+    result = fit_files([path], f"{folder}/scored.tsv", most_kept=1e9, progress=progress)
+    clock.lap("second pass")
+    result.fitted.errors(result.level)
+    clock.lap("standard errors")
+    write_hits(result, f"{folder}/hits.tsv")
+    result.loci(result.level, 500_000)
+    clock.lap("hits and loci")
+    from lfdr_nb._views.report import write_report
+
+    write_report(result, f"{folder}/report.html", result.level)
+    clock.lap("report")
+    return {"parts": clock.parts}
 
 
 def in_memory(path: str, method: str) -> dict[str, Any]:
@@ -71,7 +136,10 @@ def count_scored(path: str) -> dict[str, Any]:
     """What a scored file holds."""
     import polars as pl
 
-    scores = pl.scan_csv(path, separator="\t", schema_overrides={"lfdr": pl.Float64})
+    if path.endswith(".parquet"):
+        scores = pl.scan_parquet(path)
+    else:
+        scores = pl.scan_csv(path, separator="\t", schema_overrides={"lfdr": pl.Float64})
     counts = scores.select(n=pl.len(), n_discoveries=(pl.col("lfdr") < 0.2).sum())
     return counts.collect(engine="streaming").row(0, named=True)
 

@@ -8,13 +8,13 @@ import nbformat
 
 HERE = Path(__file__).resolve().parent
 PARTS = {
-    "1_model": "The model",
-    "2_estimators": "Estimators",
-    "3_files": "Files",
-    "4_analysis": "Analysis",
+    "1_start": "Start here",
+    "2_model": "The model",
+    "3_estimators": "Estimators",
+    "4_practice": "In practice",
     "5_simulations": "Simulations",
     "6_case_studies": "Case studies",
-    "7_tutorials": "Lessons",
+    "7_lessons": "Lessons",
     "8_reference": "Reference",
 }
 
@@ -52,9 +52,6 @@ def _prepare(cell: Any, docname: str) -> None:
     directives = re.findall(r"^#\| *(\w+)", cell.source, re.MULTILINE)
     cell.source = re.sub(r"^#\|.*\n?", "", cell.source, flags=re.MULTILINE)
     only_imports = cell.source.startswith(("import ", "from ")) and not cell.outputs
-    plumbing = docname.startswith(("3_", "4_", "7_")) and bool(
-        {"export", "exporti"} & {*directives}
-    )
     if {"hide", "default_exp"} & {*directives}:
         cell.metadata.tags = ["remove-cell"]
     elif "echo" in directives:
@@ -65,10 +62,9 @@ def _prepare(cell: Any, docname: str) -> None:
             "code_prompt_show": "Show the solution",
             "code_prompt_hide": "Hide the solution",
         }
-    elif plumbing or (only_imports and "assert" not in cell.source and "lesson" not in docname):
+    elif only_imports and "assert" not in cell.source and "lesson_" not in docname:
         cell.metadata.tags = ["hide-input"]
-        if not plumbing:
-            cell.metadata.mystnb = {"code_prompt_show": "Show the set-up"}
+        cell.metadata.mystnb = {"code_prompt_show": "Show the set-up"}
 
 
 def _join_folds(cells: list[Any]) -> list[Any]:
@@ -83,16 +79,27 @@ def _join_folds(cells: list[Any]) -> list[Any]:
     return joined
 
 
+def _contents(parts: dict[str, str]) -> str:
+    """Entries for the side bar. Those of a page other than the home page stay closed under it."""
+    return "\n".join(
+        f"```{{toctree}}\n:caption: {title}\n:glob:\n:hidden:\n\n{pages}\n```"
+        for title, pages in parts.items()
+    )
+
+
 def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             _prepare(cell, docname)
     notebook.cells = _join_folds(notebook.cells)
+    rooms = sorted((HERE.parent / "nbs/internals").glob("[0-9]*"))
     additions = {
-        "index": "\n".join(
-            f"```{{toctree}}\n:caption: {title}\n:glob:\n:hidden:\n\n{part}/*\n```"
-            for part, title in PARTS.items()
+        "index": _contents(
+            {title: f"{part}/*" for part, title in PARTS.items()} | {"Internals": "internals/index"}
+        ),
+        "internals/index": _contents(
+            {room.name[3:].capitalize(): f"{room.name}/*" for room in rooms}
         ),
         "8_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
     }

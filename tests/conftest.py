@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lfdr_nb.analysis.command_line import run
+from lfdr_nb._command.main import run
 from tools import ROOT
 
 SHARED = Path(os.environ.get("LFDR_NB_SHARED") or ROOT.parent / "shared").resolve()

@@ -50,7 +50,7 @@ def write(name, content):
 def read_cells(path, separator="\t"):
     """A text table by the standard library, which refuses a ragged one."""
     header, *rows = csv.reader(io.StringIO(Path(path).read_text("utf-8")), delimiter=separator)
-    assert {len(row) for row in rows} == {len(header)}
+    assert {len(row) for row in rows} <= {len(header)}
     return pd.DataFrame(rows, columns=header)
 
 

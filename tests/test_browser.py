@@ -94,7 +94,7 @@ def test_search(site, page):
 
 
 def test_a_solution_unfolds(site, page):
-    page.goto(site[1] + "7_tutorials/lesson_1_a_million_tests.html")
+    page.goto(site[1] + "7_lessons/lesson_1_a_million_tests.html")
     answer = page.get_by_text("each of the n has the chance alpha")
     expect(answer).to_be_hidden()
     page.get_by_text("Show the solution").first.click()

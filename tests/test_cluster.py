@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 from samples import read_cells, study, write
 
 import lfdr_nb as lfdr
-from lfdr_nb.files.simulated import write_simulated_gwas
+from lfdr_nb._simulated_gwas import write_simulated_gwas
 
 pytestmark = pytest.mark.xdist_group("cluster")
 

@@ -22,9 +22,9 @@ from hypothesis import strategies as st
 from samples import LFDR, codes, read_cells, study, text, write, z_read
 
 import lfdr_nb as lfdr
-from lfdr_nb.files import reading
-from lfdr_nb.files.opening import BGZIP_END, zstd
-from lfdr_nb.files.writing import _bgzip
+from lfdr_nb._reading import study as reading
+from lfdr_nb._reading.containers import BGZIP_END, zstd
+from lfdr_nb._writing.compression import _bgzip
 
 TABLE = study(300)
 CLEAN = text(TABLE)

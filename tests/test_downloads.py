@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import lfdr_nb as lfdr
-from lfdr_nb.files import datasets
+from lfdr_nb import datasets
 
 BODY = b"markername\tp_dgc\n" + b"sim1\t0.5\n" * 1000
 

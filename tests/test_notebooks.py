@@ -9,7 +9,9 @@ import lfdr_nb as lfdr
 from tools import notebook_paths
 from tools.notebooks import execute
 
-each_notebook = pytest.mark.parametrize("path", notebook_paths(), ids=lambda path: path.stem)
+each_notebook = pytest.mark.parametrize(
+    "path", notebook_paths(), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
 
 
 def code_cells(notebook):
@@ -41,3 +43,9 @@ def test_it_is_stored_with_clean_outputs(path):
         output.get("text", "") + output.get("data", {}).get("text/plain", "") for output in outputs
     ]
     assert not re.search(r"/(home|Users|root|tmp|work)/| at 0x", "".join(texts))
+
+
+@each_notebook
+def test_exported_cells_are_small(path):
+    exported = [c.source for c in code_cells(nbformat.read(path, 4)) if "#| export" in c.source]
+    assert [source.splitlines()[1] for source in exported if source.count("\n") > 100] == []

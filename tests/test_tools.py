@@ -7,7 +7,7 @@ from samples import simulated_z, write, z_read
 from scipy import stats
 
 import lfdr_nb as lfdr
-from lfdr_nb.files.formats import FORMATS
+from lfdr_nb._reading.formats import FORMATS
 
 Z = simulated_z(400)
 P = 2 * stats.norm.sf(abs(Z))

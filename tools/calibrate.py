@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.compare import has_r
-from lfdr_nb.model.blocks import Floats
+from lfdr_nb._basics.arrays import Floats
 from lfdr_nb.simulations.worlds import WORLDS, score_methods
 from tools import ROOT
 from tools.simulate import write_tables

@@ -28,7 +28,7 @@ def write_package() -> None:
 
 def write_lessons() -> None:
     """Put the lessons, without their outputs, where an installed package can find them."""
-    for path in sorted((NBS / "7_tutorials").glob("lesson_*.ipynb")):
+    for path in sorted((NBS / "7_lessons").glob("lesson_*.ipynb")):
         lesson = nbformat.read(path, as_version=4)
         for cell in lesson.cells:
             if cell.cell_type == "code":
@@ -41,7 +41,7 @@ def write_readme() -> None:
     parts = ["<!-- Generated from nbs/index.ipynb. Edit that notebook. -->"]
     for cell in nbformat.read(NBS / "index.ipynb", as_version=4).cells:
         if cell.cell_type == "markdown":
-            parts.append(re.sub(r"\]\((?=\d_)", "](nbs/", cell.source))
+            parts.append(re.sub(r"\]\((?=\d_|internals/)", "](nbs/", cell.source))
             continue
         if re.match(r"#\| hide\b", cell.source):
             continue
@@ -53,7 +53,7 @@ def write_readme() -> None:
                 (ROOT / "docs/readme.png").write_bytes(base64.b64decode(data["image/png"]))
                 parts.append("![Manhattan plot of a simulated study](docs/readme.png)")
             elif "text/markdown" in data:
-                parts.append(re.sub(r"\]\((?=\d_)", "](nbs/", data["text/markdown"]))
+                parts.append(re.sub(r"\]\((?=\d_|internals/)", "](nbs/", data["text/markdown"]))
             else:
                 parts.append(f"```text\n{output.get('text', data.get('text/plain')).rstrip()}\n```")
     (ROOT / "README.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STUDIES', 'PI0_VALUES', 'Simulated', 'algorithm_1', 'algorithm_2', 'compare_methods', 'replicate']
 
-# %% ../../nbs/5_simulations/01_designs.ipynb #da245bd1
+# %% ../../nbs/5_simulations/01_designs.ipynb #b4e43d67
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -15,14 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from .._basics.arrays import Floats
+from .._basics.errors import LfdrError
+from .._basics.threads import chunkwise
 from ..estimators.corrections import benjamini_hochberg
 from ..estimators.methods import ESTIMATORS, Settings
 from ..estimators.summary import Summary
 from ..model import genetics
 from ..model.association import allele_test
-from ..model.blocks import Floats, blockwise
 from ..model.models import Mixture, TwoGroups
-from ..model.problems import LfdrError
 from ..model.statistics import p_from_z, z_from_p
 
 # %% ../../nbs/5_simulations/01_designs.ipynb #99b0f121
@@ -105,11 +106,11 @@ STUDIES: dict[str, Callable[..., Simulated]] = {
 }
 PI0_VALUES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0)
 
-# %% ../../nbs/5_simulations/01_designs.ipynb #acac15a7
+# %% ../../nbs/5_simulations/01_designs.ipynb #abe7e068
 def compare_methods(study: Simulated, level: float = 0.05) -> list[dict[str, Any]]:
     """One row for each of MM, ML, HB and BH: estimates, error in the LFDR, and discoveries."""
     summary = Summary.of(study.z)
-    truth = blockwise(study.truth.lfdr, study.z) if study.truth else None
+    truth = chunkwise(study.truth.lfdr, study.z) if study.truth else None
     rows: list[dict[str, Any]] = []
     for settings in (Settings("mm"), Settings("ml"), Settings("hb")):
         try:
@@ -117,7 +118,7 @@ def compare_methods(study: Simulated, level: float = 0.05) -> list[dict[str, Any
         except LfdrError:
             rows.append({"method": settings.method, "failed": 1})
             continue
-        lfdr = blockwise(fitted.model.lfdr, study.z)
+        lfdr = chunkwise(fitted.model.lfdr, study.z)
         found = lfdr <= level
         rows.append(
             {

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WORLDS', 'Peers', 'World', 'draw', 'score_methods']
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #bf70e67d
+# %% ../../nbs/5_simulations/05_worlds.ipynb #3b2b12d0
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..analysis.fitting import fit
-from ..model.blocks import Floats
+from .._basics.arrays import Floats
+from .._basics.errors import LfdrError, LfdrWarning
+from .._interface.fitting import fit
 from ..model.models import Mixture, TwoGroups
-from ..model.problems import LfdrError, LfdrWarning
 from .designs import algorithm_1
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #c4594280
+# %% ../../nbs/5_simulations/05_worlds.ipynb #89652de9
 _PAPER_NCP = float(np.log(1.5) / 0.1) ** 2
 WORLDS = (
     "paper",
@@ -64,7 +64,7 @@ def _spread_model(share: float, scale: float, df: float) -> Mixture:
     means = (edges[1:] + edges[:-1])[held] / 2
     return Mixture(1 - share, tuple(means), tuple(share * weights[held] / weights.sum()))
 
-
+# %% ../../nbs/5_simulations/05_worlds.ipynb #2f2dd205
 def draw(name: str, number: int, n: int = 200_000) -> World:
     """Replicate `number` of a world. Effects point either way with equal chance."""
     if name not in WORLDS:
