@@ -147,7 +147,7 @@ def _group(discoveries: Any, distance: float) -> Any:
         warnings.warn(warning, stacklevel=2)
     return loci
 
-# %% ../nbs/internals/13_released/01_forwarding.ipynb #4bac8951
+# %% ../nbs/internals/13_released/01_forwarding.ipynb #5a8f4523
 _WORDS = {"fitted": "scorer", "summaries": "tally", "row_counts": "ledger"}
 _CLASSES = {
     "_pipeline.fitted_study": "FittedStudy",
@@ -160,7 +160,7 @@ _CLASSES = {
 def _with_old_words(function: Any) -> Any:
     signature = inspect.signature(function)
     new = {old: word for word, old in _WORDS.items() if word in signature.parameters}
-    if not new:
+    if not new or function.__name__ == "open_study":  # whose "fitted" was always called that
         return function
 
     @wraps(function)
@@ -181,7 +181,7 @@ def _reword_classes() -> None:
                 setattr(kind, key, classmethod(_with_old_words(member.__func__)))
             elif inspect.isfunction(member) and (key == "__init__" or key[0] != "_"):
                 setattr(kind, key, _with_old_words(member))
-        for word in _WORDS.keys() & getattr(kind, "__annotations__", {}):
+        for word in _WORDS.keys() & getattr(kind, "__dataclass_fields__", {}):
             setattr(kind, _WORDS[word], property(attrgetter(word)))
 
 # %% ../nbs/internals/13_released/01_forwarding.ipynb #712ad56f

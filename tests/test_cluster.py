@@ -99,3 +99,35 @@ def test_many_studies_resume(client, cli, clustered):
     cli(*command)
     assert read_cells("traits.tsv")["n"].tolist() == ["2000", "1000", "3000"]
     assert Path("s/a.scored.tsv.gz").stat().st_mtime_ns == finished
+
+
+def test_workers_need_no_copy_of_a_workbook(client, here, monkeypatch):
+    study().to_excel("a.xlsx", index=False)
+    (private := here / "private").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(private))
+    seen = []
+    fit = lfdr.fit_file("a.xlsx", client=client, progress=lambda *_: seen.extend(private.iterdir()))
+    assert fit.n == 2000 and not seen
+
+
+def test_workers_that_keep_dying(client, files, monkeypatch):
+    monkeypatch.setattr("lfdr_nb._pipeline.passes._read_file", lambda *_: os._exit(1))
+    with pytest.raises(lfdr.LfdrError, match="died"):
+        lfdr.fit_file(files[0], client=client)
+    client.wait_for_workers(2)
+
+
+def test_an_empty_cluster_says_what_it_waits_for(here, caplog):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    options["protocol"] = "tcp://"
+    with (
+        ThreadPoolExecutor(1) as pool,
+        LocalCluster(n_workers=0, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        running = pool.submit(lfdr.fit_file, write("a.tsv", study()), client=client)
+        deadline = time.monotonic() + 20
+        while "no workers" not in caplog.text and time.monotonic() < deadline:
+            time.sleep(0.1)
+        cluster.scale(1)
+        assert running.result(60).n == 2000 and "no workers" in caplog.text

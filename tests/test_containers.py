@@ -134,11 +134,9 @@ def test_every_output_can_be_read_again(here, suffix):
     first = lfdr.fit_file(write("a.tsv", CLEAN), f"out.{suffix}")
     lfdr.fit_file(f"out.{suffix}", "again.tsv")
     again = read_cells("again.tsv")
-    assert (
-        again[TABLE.columns]
-        .drop(columns=["POS", "CHR", "P"])
-        .equals(TABLE.drop(columns=["POS", "CHR", "P"]))
-    )
+    numbers = dict.fromkeys(["BETA", "SE", "P"], float) if suffix in ("xlsx", "parquet") else {}
+    kept = ["SNP", "BETA", "SE", "NOTE"]
+    assert again.astype(numbers)[kept].equals(TABLE.astype(numbers)[kept])
     assert np.array_equal(
         again[["POS", "CHR", "P"]].astype(float), TABLE[["POS", "CHR", "P"]].astype(float)
     )

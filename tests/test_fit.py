@@ -104,9 +104,8 @@ def test_warnings_are_raised_and_kept():
 def test_all_real_is_clipped_to_zero():
     fits = [lfdr.fit(z=simulated_z(5000, seed, pi0=0), method="mm") for seed in range(10)]
     clipped = [result for result in fits if result.raw["pi0"] < 0]
-    assert clipped and all(
-        r.pi0 == 0 and r.ncp == r.raw["ncp"] and codes(r) == ["out_of_range"] for r in clipped
-    )
+    assert clipped and all(r.pi0 == 0 and r.ncp == r.raw["ncp"] for r in clipped)
+    assert all(codes(r) == ["mostly_discoveries", "out_of_range"] for r in clipped)
 
 
 @pytest.mark.parametrize(

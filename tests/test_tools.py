@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from samples import simulated_z, write, z_read
+from samples import codes, simulated_z, write, z_read
 from scipy import stats
 
 import lfdr_nb as lfdr
@@ -84,6 +84,11 @@ HEADERS = [
     ("DESeq2", "baseMean log2FoldChange=score lfcSE=s stat=X pvalue=p padj=P"),
     ("edgeR", "logFC=b logCPM F=X PValue=p FDR=P"),
     ("limma", "logFC=b AveExpr t=t P.Value=p adj.P.Val=P B=X"),
+    ("MTAG", "SNP=id CHR=c BP=pos A1 A2 Z=X N mtag_beta=b mtag_se=s mtag_z=z mtag_pval=p"),
+    ("scanpy", "names=id scores=t logfoldchanges=b pvals=p pvals_adj=P"),
+    ("Seurat", "gene=id p_val=p avg_log2FC=b pct.1 pct.2 p_val_adj=P"),
+    ("tensorQTL", "phenotype_id variant_id=id pval_nominal=p slope=t slope_se"),
+    ("tensorQTL, permutations", "phenotype_id=id num_var pval_nominal=P slope=b pval_beta=p"),
     ("LDSC", "SNP=id A1 A2 Z=z N"),
     ("any other table", "name=id P_HWE=P -log10(p)=l effect=b"),
     ("any other table", "name=id log10(p)=-l"),
@@ -104,6 +109,7 @@ def test_every_format_has_a_case():
 def test_the_tools_own_test_is_read(here, tool, header, case):
     z, result = z_read(write("a.txt", table(header).rename(columns=case)))
     assert result.to_dict()["reading"]["format"] == tool
+    assert ("rival_test" in codes(result)) == (tool == "GCTA" and case is str)  # its pJ
     signed = any(f"={kind} " in header + " " for kind in ("b", "or", "z", "t", "score", "vcf"))
     assert np.allclose(z, Z if signed else abs(Z), atol=1e-6)
     if "=pos" in header:

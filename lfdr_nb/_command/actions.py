@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit', 'score', 'many', 'demo', 'lessons']
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #0a8de158
+# %% ../../nbs/internals/12_command/01_actions.ipynb #ead43f40
 import argparse
 import json
 import math
@@ -16,15 +16,16 @@ from pathlib import Path
 from typing import Any
 
 from .._basics.errors import LfdrError, disk_errors
+from .console import legible
 from .._interface.fit_class import load
 from .._interface.fit_many import connect, fit_many
 from .._interface.fitting import FileOptions
 from .._pipeline import saving
 from .._pipeline.result import Result
 from .._views.text import as_data, as_text, facts
-from .._writing.safety import check_paths
+from .._writing.safety import check_paths, descriptor
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #9671712a
+# %% ../../nbs/internals/12_command/01_actions.ipynb #9a0ae2ab
 @contextmanager
 def _progress() -> Iterator[Callable[[str, float], None] | None]:
     """A bar for each pass, if someone is watching."""
@@ -45,10 +46,14 @@ def _progress() -> Iterator[Callable[[str, float], None] | None]:
         yield advance
 
 
+def _takes_stdout(args: argparse.Namespace) -> bool:
+    return args.output is not None and descriptor(args.output) == 1
+
+
 @contextmanager
 def _options(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The library's keyword arguments, from the flags."""
-    if args.json and args.output == "-":
+    if args.json and _takes_stdout(args):
         raise LfdrError("--json and -o - both want standard output. Write the table to a file.")
     names = [*FileOptions.__annotations__, "method", "bounds", "null", "inflation", "threshold"]
     given = {name: value for name in names if (value := getattr(args, name, None)) is not None}
@@ -57,16 +62,19 @@ def _options(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
 
 
 def _tell(args: argparse.Namespace, data: dict[str, Any], lines: list[tuple[str, str]]) -> None:
-    print(as_text(lines), file=sys.stderr if args.json or args.output == "-" else sys.stdout)
+    stream = sys.stderr if args.json or _takes_stdout(args) else sys.stdout
+    print(as_text([(legible(a, stream), legible(b, stream)) for a, b in lines]), file=stream)
     if args.json:
         print(json.dumps(data, allow_nan=False))
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #93b006f8
+# %% ../../nbs/internals/12_command/01_actions.ipynb #075db0ce
 def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
     from lfdr_nb._writing.tables import OutputTable
 
     extras = {name: getattr(args, name, None) for name in ("hits", "loci", "report", "save")}
-    check_paths(inputs, [args.output, *extras.values()])
+    check_paths(
+        inputs, [args.output, extras["hits"], extras["loci"]], extras["report"], extras["save"]
+    )
     if "-" in extras.values():
         raise LfdrError("Only -o can write to standard output. Give the others a file name.")
     for name in filter(None, (extras["hits"], extras["loci"])):

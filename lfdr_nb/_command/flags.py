@@ -14,7 +14,7 @@ from . import actions
 from .._version import __version__
 from ..estimators.methods import ESTIMATORS
 
-# %% ../../nbs/internals/12_command/02_flags.ipynb #34be79ce
+# %% ../../nbs/internals/12_command/02_flags.ipynb #53efed05
 def _reading_flags() -> argparse.ArgumentParser:
     reading = argparse.ArgumentParser(add_help=False)
     reading.add_argument(
@@ -34,13 +34,13 @@ def _reading_flags() -> argparse.ArgumentParser:
     columns = reading.add_argument_group("columns (needed only if they are not recognised)")
     for flag, meaning in {
         "z": "z statistics",
-        "chi2": "χ² statistics on one degree of freedom",
+        "chi2": "χ² statistics, on one degree of freedom unless --df is given",
         "p": "two-sided p-values",
         "neglog10p": "-log10 of the p-values",
         "beta": "effects, with --se",
         "se": "their standard errors",
         "t": "t statistics, with --df",
-        "df": "their degrees of freedom: a number or a column",
+        "df": "degrees of freedom of t, χ² or beta/se: a number or a column",
         "chrom": "chromosomes",
         "pos": "positions in bases",
         "id": "the variants' names",

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['Fit', 'load']
 
-# %% ../../nbs/internals/08_interface/01_fit_class.ipynb #72c02985
+# %% ../../nbs/internals/08_interface/01_fit_class.ipynb #a144fe4e
 def _indexed(values: Any, index: Any, name: str) -> Any:
     if index is None:
         return values
@@ -46,12 +46,7 @@ class _Answers:
     _result: Result
 
     def _scores(self, name: str) -> Any:
-        parts = [
-            (self._result.fitted.score(name, t.z, t.classes), t.index)
-            for t in self._result.batches()
-        ]
-        values = parts[0][0] if len(parts) == 1 else np.concatenate([part[0] for part in parts])
-        return _indexed(values, parts[0][1], name)
+        return _indexed(*self._result.scores(name), name)
 
     @cached_property
     def lfdr(self) -> Any:
@@ -118,14 +113,14 @@ class _Answers:
             text.classes(self._result.fitted, self._result.level), orient="index"
         )
 
-# %% ../../nbs/internals/08_interface/01_fit_class.ipynb #00a2498d
+# %% ../../nbs/internals/08_interface/01_fit_class.ipynb #7edb8516
 class _Outputs:
     """What can be made from a fit."""
 
     _result: Result
 
-    def _check_output(self, path: AnyPath) -> None:
-        check_paths(getattr(self._result.tests, "paths", ()), [path])
+    def _check_outputs(self, *tables: AnyPath | None, **others: AnyPath) -> None:
+        check_paths(getattr(self._result.tests, "paths", ()), tables, **others)
 
     def plot(self, u: float = 0.2) -> Figure:
         """The main plots in one figure. `lfdr_nb.plots` has each by itself."""
@@ -137,12 +132,12 @@ class _Outputs:
         """Write one self-contained HTML page about this fit."""
         from lfdr_nb._views.report import write_report
 
-        self._check_output(path)
+        self._check_outputs(report=path)
         write_report(self._result, path, self._result.level if u is None else u, title)
 
     def save(self, path: AnyPath) -> None:
         """Write the fit, without its rows, as versioned JSON for `load` and `lfdr score`."""
-        self._check_output(path)
+        self._check_outputs(saved=path)
         saving.save(path, self._result.fitted, self._result.about())
 
     def score_file(
@@ -155,7 +150,7 @@ class _Outputs:
         """
         from lfdr_nb._pipeline.files import score_files
 
-        self._check_output(output)
+        self._check_outputs(output, options.get("hits"))
         flags = self._result.reading["flags"] if self._result.reading else {}
         return score_files(self._result.fitted, flags, path_list(files), output, **options)
 

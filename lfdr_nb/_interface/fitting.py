@@ -22,16 +22,18 @@ from .._writing.safety import path_list
 from ..estimators.methods import Settings
 from ..model.inputs import as_floats, looks_like_p, to_z
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #f3ffa58f
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #a97fb2ee
 def _announce(result: Fit) -> Fit:
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=3)
     return result
 
 
-def _annotate(tests: TestBatch, by: Any, chrom: Any, pos: Any) -> TestBatch:
-    """Attach classes and positions that were given as arrays."""
-    for name, values in (("by", by), ("chrom", chrom), ("pos", pos)):
+def _annotate(
+    tests: TestBatch, by: Any = None, chrom: Any = None, pos: Any = None, id: Any = None
+) -> TestBatch:
+    """Attach the classes, positions and names that were given as arrays."""
+    for name, values in (("by", by), ("chrom", chrom), ("pos", pos), ("id", id)):
         if values is not None:
             tests.check_aligned(name, values)
     if (chrom is None) != (pos is None):
@@ -40,6 +42,8 @@ def _annotate(tests: TestBatch, by: Any, chrom: Any, pos: Any) -> TestBatch:
         tests = replace(
             tests, chrom=Labels.of(chrom, chromosome_name), pos=as_floats(pos, "pos").copy()
         )
+    if id is not None:
+        tests = replace(tests, ids=np.array(id, object).take)
     return tests if by is None else replace(tests, classes=Labels.of(by))
 
 
@@ -65,13 +69,10 @@ def _read(
             raise LfdrError(
                 "No value of neglog10p is above 1. If these are p-values, pass them as p."
             )
-    return (
-        _annotate(tests, extras.get("by"), extras.get("chrom"), extras.get("pos")),
-        notes,
-        reading,
-    )
+        extras = extras | {"id": None} if isinstance(extras.get("id"), str) else extras
+    return _annotate(tests, **extras), notes, reading
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #641822bb
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #197eb983
 def fit(
     table: Any = None,
     *,
@@ -90,7 +91,7 @@ def fit(
     by: Any = None,
     chrom: Any = None,
     pos: Any = None,
-    id: str | None = None,
+    id: Any = None,
     test: str | None = None,
     where: str | None = None,
 ) -> Fit:
@@ -99,10 +100,12 @@ def fit(
     Parameters
     ----------
     table : DataFrame, optional
-        One row for each test. Its columns are recognised as in a file.
+        From pandas, polars or pyarrow, with one row for each test. Its
+        columns are recognised as in a file.
     z, chi2, p, neglog10p, beta, se, t, df : array_like or str, optional
-        One statistic: `z`, `chi2` on one degree of freedom, a two-sided `p`, `neglog10p`,
-        `beta` with `se`, or `t` with `df`. With `table`, give a column's name.
+        One statistic: `z`, `chi2`, a two-sided `p`, `neglog10p`,
+        `beta` with `se`, or `t` with `df`. `chi2` and `beta` may have `df` too. With
+        `table`, give a column's name.
     method : {"auto", "mm", "ml", "hb", "mixture"}
         "auto" takes the method of moments where it fits, and otherwise the mixture.
     bounds : (float, float), optional
@@ -115,8 +118,8 @@ def fit(
         Each test's reference class. Every class is fitted by itself.
     chrom, pos : array_like or str, optional
         Each test's position, for errors that allow for linkage disequilibrium, and for loci.
-    id : str, optional
-        The column of `table` that names the tests, for loci and plots.
+    id : array_like or str, optional
+        The tests' names, for discoveries, loci and plots.
     test : str, optional
         Which rows of `table` to use, by the value in its TEST column.
     where : str, optional
@@ -146,7 +149,7 @@ def fit(
     settings = Settings(method, bounds, null, inflation)
     statistic = dict(z=z, chi2=chi2, p=p, neglog10p=neglog10p, beta=beta, se=se, t=t, df=df)
     tests, notes, reading = _read(
-        table, statistic, dict(by=by, chrom=chrom, pos=pos), dict(id=id, test=test, where=where)
+        table, statistic, dict(by=by, chrom=chrom, pos=pos, id=id), dict(test=test, where=where)
     )
     fitted = FittedStudy.fit(summarise(tests), settings, notes, by if isinstance(by, str) else None)
     return _announce(Fit(fitted, len(tests.z), [tests], reading))

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['TestBatch', 'summarise', 'concatenated']
 
-# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #0753a3da
+# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #bccc18b5
 def _among(fetch: Callable[[NDArray[Any]], Any], places: NDArray[Any], chosen: NDArray[Any]) -> Any:
     return fetch(places[chosen])
 
@@ -90,6 +90,8 @@ class TestBatch:
             if self.rows
             else pd.DataFrame({"z": z, "chi2": z**2} if self.signed else {"chi2": z**2})
         )
+        if self.ids and not self.rows:
+            table.insert(0, "id", self.ids(places))
         suffix = score_suffix(table.columns)
         scores = {name + suffix: values for name, values in self.scores(fitted, places).items()}
         return table.set_axis(self.labels(places)).assign(**scores)

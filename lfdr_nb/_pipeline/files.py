@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = ['fit_files', 'write_hits', 'score_files']
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #a1b0974d
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #98a34850
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from .._basics.errors import AnyPath, check_level, disk_errors
+from .._basics.forks import fork_safe, in_new_process, stranded
+from .._basics.scratch import Scratch
 from .fitted_study import FittedStudy
 from .highlights import Picker
 from .passes import Passes, Progress
@@ -26,7 +28,11 @@ from .._writing.safety import check_paths, is_stream
 from .._writing.tables import OutputTable
 from ..estimators.methods import Settings
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #44c261ec
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #bbbcf5b2
+def _scored_table(path: AnyPath, reader: StudyReader) -> OutputTable:
+    return OutputTable.scored(Path(os.path.expanduser(path)), reader.tables, reader.plan.id)
+
+
 @contextmanager
 def _first_pass(
     reader: StudyReader,
@@ -35,18 +41,15 @@ def _first_pass(
     client: Any,
     progress: Progress | None,
 ) -> Iterator[Passes]:
-    target = (
-        None if output is None else OutputTable.scored(Path(output).expanduser(), reader.tables)
-    )
-    beside = target.path.resolve().parent if target and not is_stream(target.path) else None
-    parent = beside or (Path.cwd() if client else None)
+    target = None if output is None else _scored_table(output, reader)
+    beside = target and not is_stream(target.path) and Path(os.path.realpath(target.path)).parent
     with (
         disk_errors("write a temporary file"),
-        TemporaryDirectory(prefix=".lfdr-", dir=parent, ignore_cleanup_errors=True) as folder,
+        Scratch(beside or (client and Path.cwd()) or None) as folder,
     ):
-        yield Passes(reader, target, picking, Path(folder), client, progress)
+        yield Passes(reader, target, picking, folder, client, progress)
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #79ad79c6
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #7dc7c493
 def fit_files(
     files: Sequence[AnyPath],
     output: AnyPath | None = None,
@@ -58,10 +61,12 @@ def fit_files(
     **options: Any,
 ) -> Result:
     """Fit files, and score them with that fit. `options` are the settings and the columns."""
+    if stranded():  # kept rows could not be opened here
+        return in_new_process(fit_files, files, output, threshold=threshold, **options)
     settings = Settings(**{key: options.pop(key) for key in options.keys() & vars(Settings())})
     check_level(threshold)
     check_paths(files, [output])
-    reader = open_study(files, options, {})
+    reader = open_study(files, options, {}, client and Path.cwd())
     with _first_pass(reader, output, most_kept > 0, client, progress) as passes:
         notes = passes.row_counts.review(reader.plan, passes.summaries.pooled().largest)
         fitted = FittedStudy.fit(passes.summaries, settings, notes, reader.plan.by)
@@ -71,7 +76,7 @@ def fit_files(
     rows, tests = passes.row_counts.counts["rows"], FileTests(reader, files)
     return Result(fitted, rows, tests, passes.reading(), threshold, {threshold: found}, kept)
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #2c5b400f
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #020f7e63
 def write_hits(result: Result, path: AnyPath) -> None:
     """Write the rows of a file's discoveries, strongest first, with their scores."""
     named = result.highlights(result.level).named
@@ -83,11 +88,13 @@ def write_hits(result: Result, path: AnyPath) -> None:
     )
     order = np.lexsort((-np.abs(np.concatenate([tests.z for tests in named])), lfdr))
     order = order[lfdr[order] < result.level]
-    output = OutputTable.scored(Path(path).expanduser(), result.tests.reader.tables)
+    output = _scored_table(path, result.tests.reader)
+    output = output.of_kinds(output.kinds(rows))
     output.check_length(len(order))
     output.write([output.scored_piece(rows.take(order), lfdr[order], qvalue[order])])
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #ad12070e
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #87992b53
+@fork_safe
 def score_files(
     fitted: FittedStudy,
     fitted_flags: Mapping[str, str],
@@ -104,7 +111,10 @@ def score_files(
     check_level(threshold)
     check_paths(files, [output, hits])
     reader = open_study(
-        files, options | {"by": fitted.class_column(options.get("by"))}, fitted_flags
+        files,
+        options | {"by": fitted.class_column(options.get("by"))},
+        fitted_flags,
+        client and Path.cwd(),
     )
     with _first_pass(reader, output, hits is not None, client, progress) as passes:
         summary, rows = passes.summaries.pooled(), passes.row_counts.counts["rows"]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FittedStudy']
 
-# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #abafae22
+# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #e930a19a
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,6 +17,7 @@ from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, LfdrWarning
 from .._basics.labels import Labels, class_name
 from .._basics.threads import chunkwise
+from .coarse import Repair, diagnose, repair_warnings
 from .intervals import intervals
 from .summaries import StudySummary
 from ..estimators import jackknife
@@ -24,13 +25,18 @@ from ..estimators.checks import tail_counts
 from ..estimators.classes import fit_classes
 from ..estimators.inflation import estimate_inflation
 from ..estimators.methods import Estimate, Settings, estimate
+from ..estimators.mixture import fit_mixture
 from ..estimators.summary import Summary
+from ..model.models import Model
+from ..model.statistics import p_from_z
 
-# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #8207d4b5
-def _inflation(summary: Summary, settings: Settings) -> float:
+# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #e4f5ce73
+def _inflation(summary: Summary, settings: Settings, repair: Repair) -> float:
     if settings.inflation != "estimate":
         return float(settings.inflation or 1)
     inflation = estimate_inflation(summary)[0] if summary.n else 1.0
+    if (repair.spike or repair.irregular) and inflation >= 0.1:
+        return max(inflation, 1.0)
     if inflation < 0.1:
         raise LfdrError(
             "Half of the statistics are almost 0, so the inflation cannot be estimated. "
@@ -38,11 +44,9 @@ def _inflation(summary: Summary, settings: Settings) -> float:
         )
     return inflation
 
-# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #04c6ca65
+# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #f6ede75a
 @dataclass(frozen=True)
-class FittedStudy:
-    """The models of one study, and the Summaries that they came from."""
-
+class _Fitting:
     summaries: StudySummary
     settings: Settings
     inflation: float
@@ -51,6 +55,47 @@ class FittedStudy:
     warnings: list[LfdrWarning]
     by: str | None = None
     _errors: dict[float, Any] = field(default_factory=dict, repr=False)
+    repair: Repair = Repair()
+
+    @cached_property
+    def summary(self) -> Summary:
+        """The tests as they were given."""
+        return self.summaries.pooled()
+
+    @cached_property
+    def corrected(self) -> Summary:
+        """The tests as they were fitted."""
+        return self.repair.applied(self.summary).deflated(self.inflation)
+
+    def tail_counts(self) -> tuple[Floats, Floats, Floats]:
+        """A ladder of p-values, with the counts below each: observed, and by the pooled model."""
+        cuts, seen, expected = tail_counts(self.corrected, self.pooled.model)
+        known = cuts >= (0.999 * p_from_z(self._edge) if self.repair.floor else 0)
+        return cuts[known], seen[known], expected[known]
+
+    @property
+    def _edge(self) -> Floats:
+        return np.array([self.repair.edge]) / np.sqrt(self.inflation)
+
+    def errors(self, u: float) -> dict[str, dict[str, Any]]:
+        """For π₀, λ and the threshold of the pooled fit: the estimate and its uncertainty."""
+        if u not in self._errors:
+            blocks = self.summaries.blocks()
+            if self.repair != Repair():
+                guide = fit_mixture(self.repair.applied(self.summary))
+                blocks = [part for b in blocks if (part := self.repair.applied(b, guide)).n]
+            blocks = [block.deflated(self.inflation) for block in blocks]
+            self._errors[u] = found = intervals(
+                self.pooled, self.settings, self.corrected, blocks, self.inflation, u
+            )
+            for name in found.keys() - {"pi0"} if self.repair.floor else ():
+                found[name] |= dict.fromkeys(("se", "low", "high"), np.nan)  # beyond the data
+        return self._errors[u]
+
+# %% ../../nbs/internals/06_pipeline/03_fitted_study.ipynb #30bcc80b
+@dataclass(frozen=True)
+class FittedStudy(_Fitting):
+    """The models of one study, and the Summaries that they came from."""
 
     @classmethod
     def fit(
@@ -61,32 +106,18 @@ class FittedStudy:
         by: str | None = None,
     ) -> "FittedStudy":
         """Fit a study. `notes` are the warnings that came from reading it."""
-        summary, redundancy = summaries.pooled(), jackknife.redundancy(summaries.blocks())
-        inflation = _inflation(summary, settings)
+        given, redundancy = summaries.pooled(), jackknife.redundancy(summaries.blocks())
+        summary = (repair := diagnose(given)).applied(given)
+        inflation = _inflation(summary, settings, repair)
         pooled = estimate(summary.deflated(inflation), settings, redundancy)
         parts = {
-            name: part.deflated(inflation) for name, part in summaries.by_class.items() if part.n
+            name: repair.applied(part).deflated(inflation)
+            for name, part in summaries.by_class.items()
+            if part.n
         }
         classes, about_classes = fit_classes(parts, settings, redundancy)
-        return cls(
-            summaries,
-            settings,
-            inflation,
-            pooled,
-            classes,
-            notes + pooled.warnings + about_classes,
-            by,
-        )
-
-    @cached_property
-    def summary(self) -> Summary:
-        """The tests as they were given."""
-        return self.summaries.pooled()
-
-    @cached_property
-    def corrected(self) -> Summary:
-        """The tests as they were fitted."""
-        return self.summary.deflated(self.inflation)
+        notes = notes + repair_warnings(repair, given, summary) + pooled.warnings + about_classes
+        return cls(summaries, settings, inflation, pooled, classes, notes, by, repair=repair)
 
     def check_signs(self, signed: bool) -> None:
         """Refuse unsigned statistics if the model tells z from -z."""
@@ -95,30 +126,30 @@ class FittedStudy:
                 "This histogram fit needs the sign of each test. Give z, t, or beta with se."
             )
 
+    def _scored(self, model: Model, name: str, z: Floats, slack: float = 1e-6) -> Floats:
+        scores = chunkwise(
+            getattr(model, name), z if self.inflation == 1 else z / self.inflation**0.5
+        )
+        if self.repair.floor:
+            scores[np.abs(z) > self.repair.floor - slack] = model.qvalue(self._edge)
+        return scores
+
     def score(self, name: str, z: Floats, classes: Labels | None = None) -> Floats:
         """The "lfdr" or the "qvalue" of each z."""
-        z = z if self.inflation == 1 else z / np.sqrt(self.inflation)
-        scores = chunkwise(getattr(self.pooled.model, name), z)
+        scores = self._scored(self.pooled.model, name, z)
         for code, label in enumerate(classes.names if classes else []):
             if classes and label in self.classes:
                 members = classes.codes == code
-                scores[members] = chunkwise(getattr(self.classes[label].model, name), z[members])
+                scores[members] = self._scored(self.classes[label].model, name, z[members])
         return scores
 
     def binned_lfdr(self) -> Iterator[tuple[Floats, Floats]]:
         """The LFDR and the count of each bin, for each class and then for the other tests."""
-        rest = self.corrected.counts.copy()
-        for name, fitted in self.classes.items():
-            summary = self.summaries.by_class[name].deflated(self.inflation)
+        parts = [(fit, self.summaries.by_class[name]) for name, fit in self.classes.items()]
+        rest = self.summary.counts - sum(summary.counts for _, summary in parts)
+        for fit, summary in [*parts, (self.pooled, replace(self.summary, counts=rest))]:
             z, counts = summary.signed_bins()
-            rest -= summary.counts
-            yield fitted.model.lfdr(z), counts
-        z, counts = replace(self.corrected, counts=rest).signed_bins()
-        yield self.pooled.model.lfdr(z), counts
-
-    def tail_counts(self) -> tuple[Floats, Floats, Floats]:
-        """A ladder of p-values, with the counts below each: observed, and by the pooled model."""
-        return tail_counts(self.corrected, self.pooled.model)
+            yield self._scored(fit.model, "lfdr", z, slack=1 / 250), counts
 
     def unknown_classes(self, names: Iterable[str]) -> list[LfdrWarning]:
         """A warning if new tests have classes that the fitted study did not."""
@@ -144,13 +175,8 @@ class FittedStudy:
             raise LfdrError(
                 f"There is no class {by!r}. The classes are {sorted(self.summaries.by_class)}."
             )
-        return self.classes.get(class_name(by), self.pooled).model.threshold(u) * self.inflation
-
-    def errors(self, u: float) -> dict[str, dict[str, Any]]:
-        """For π₀, λ and the threshold of the pooled fit: the estimate and its uncertainty."""
-        if u not in self._errors:
-            blocks = [block.deflated(self.inflation) for block in self.summaries.blocks()]
-            self._errors[u] = intervals(
-                self.pooled, self.settings, self.corrected, blocks, self.inflation, u
-            )
-        return self._errors[u]
+        model = self.classes.get(class_name(by), self.pooled).model
+        cut = model.threshold(u) * self.inflation
+        if not self.repair.floor:
+            return cut
+        return min(cut, (self.repair.floor - 1e-6) ** 2) if model.qvalue(self._edge) < u else np.inf

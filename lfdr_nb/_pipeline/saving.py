@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['save', 'load']
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #20ab9710
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #30696ae8
 import json
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._basics.errors import AnyPath, LfdrError, LfdrWarning
+from .coarse import Grid, Repair
 from .fitted_study import FittedStudy
 from .summaries import StudySummary
 from .._version import __version__
@@ -23,8 +24,8 @@ from ..estimators.methods import Estimate, Settings
 from ..estimators.summary import Summary
 from ..model.models import Mixture, Model, TwoGroups
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #f9efed42
-_FORMAT, _VERSION = "lfdr_nb.fit", 1
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #720f93b4
+_FORMAT, _VERSION = "lfdr_nb.fit", 2
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
 
@@ -76,7 +77,15 @@ def _estimate(data: dict[str, Any]) -> Estimate:
         data["method"], model, [LfdrWarning(**w) for w in data["warnings"]], raw, data["reason"]
     )
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #0b60f0db
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #6c025e4e
+def _repair(data: dict[str, Any]) -> Repair:
+    grid = data["grid"] and Grid(*(data["grid"][key] for key in ("scale", "step", "rounded")))
+    repair = Repair(grid, data["floor"], data["spike"], data["irregular"])
+    if not (repair.zero_width > 0 and (repair.floor is None or repair.edge > 0)):
+        raise ValueError("its repair is impossible")
+    return repair
+
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #9e55052d
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
     data = {
@@ -86,6 +95,7 @@ def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
         "settings": asdict(fitted.settings),
         "inflation": fitted.inflation,
         "by": fitted.by,
+        "repair": asdict(fitted.repair),
         "warnings": [warning.to_dict() for warning in fitted.warnings],
         "pooled": _estimate_data(fitted.pooled),
         "classes": {name: _estimate_data(estimate) for name, estimate in fitted.classes.items()},
@@ -122,6 +132,7 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
                 {name: _estimate(value) for name, value in data["classes"].items()},
                 [LfdrWarning(**warning) for warning in data["warnings"]],
                 data["by"],
+                repair=_repair(data["repair"]) if version > 1 else Repair(),
             )
             return fitted, {
                 key: data["about"][key] for key in ("rows", "reading", "level", "found")

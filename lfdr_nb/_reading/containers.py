@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BGZIP_END', 'InputFile', 'find', 'open_text', 'decode']
 
-# %% ../../nbs/internals/04_reading/01_containers.ipynb #794313f6
+# %% ../../nbs/internals/04_reading/01_containers.ipynb #ffedd7a1
 import bz2
 import codecs
 import csv
@@ -15,7 +15,6 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 import warnings
 import weakref
 import zipfile
@@ -29,19 +28,21 @@ from typing import Any
 from isal import igzip, isal_zlib
 
 from .._basics.errors import LfdrError
+from .._basics.scratch import Scratch
 
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
     from backports import zstd
 
-# %% ../../nbs/internals/04_reading/01_containers.ipynb #db7f8e99
+# %% ../../nbs/internals/04_reading/01_containers.ipynb #53cf5076
 @dataclass(eq=False)
 class InputFile:
     """A file that can be read more than once, and the name that the user knows it by."""
 
     path: Path
     name: str
+    text: bytes | None = None  # a workbook's sheet, which travels with this object
 
     def __post_init__(self) -> None:
         self.stamp = self._stamp()
@@ -53,29 +54,34 @@ class InputFile:
 
     def check_unchanged(self) -> None:
         """Refuse to mix two versions of the file."""
-        if not self.path.exists() or self._stamp() != self.stamp:
+        if not os.path.exists(self.path) or self._stamp() != self.stamp:
             raise LfdrError(
                 f"{self.name} has changed or gone since it was first read. Fit it again."
             )
 
+    def open(self) -> Any:
+        """The bytes to be read."""
+        return (
+            self.path.open("rb") if self.text is None else io.BufferedReader(io.BytesIO(self.text))
+        )
+
     def starts_with(self, mark: bytes) -> bool:
-        """Whether the file begins with these bytes."""
-        with self.path.open("rb") as file:
+        """Whether they begin with this mark."""
+        with self.open() as file:
             return file.read(len(mark)) == mark
 
 
-def _copied(stream: Any, name: str) -> InputFile:
+def _copied(stream: Any, name: str, folder: Path | None = None) -> InputFile:
     """A temporary copy, which lasts as long as the InputFile does."""
     with ExitStack() as cleanup:
-        handle, path = tempfile.mkstemp(prefix="lfdr-")
-        cleanup.callback(os.unlink, path)
-        with open(handle, "wb") as copy:
+        path = cleanup.enter_context(Scratch(folder)) / "input"
+        with path.open("wb") as copy:
             shutil.copyfileobj(stream, copy, 1 << 20)
-        source = InputFile(Path(path), name)
+        source = InputFile(path, name)
         weakref.finalize(source, cleanup.pop_all().close)
     return source
 
-# %% ../../nbs/internals/04_reading/01_containers.ipynb #08607f51
+# %% ../../nbs/internals/04_reading/01_containers.ipynb #68d2427a
 _NOT_DATA = re.compile(
     r"read.?me|licen[cs]e|^notes?\b|^legend|^\.|\.(md|pdf|docx?|html|md5|tbi|csi|ya?ml|log)$",
     re.IGNORECASE,
@@ -108,19 +114,23 @@ def _sheet_as_text(source: InputFile) -> InputFile:
     rows = sheets[_the_data(list(sheets), source.name) if len(sheets) != 1 else next(iter(sheets))]
     text, width = io.StringIO(), max(map(len, rows))
     csv.writer(text, delimiter="\t").writerows([*row, *[None] * (width - len(row))] for row in rows)
-    return _copied(io.BytesIO(text.getvalue().encode()), source.name)
+    source.text = text.getvalue().encode()
+    source.size = len(source.text)
+    return source
 
-# %% ../../nbs/internals/04_reading/01_containers.ipynb #254acdce
-def find(file: str | os.PathLike[str]) -> InputFile:
-    """The InputFile behind a path, or behind "-" for standard input."""
-    name, path = os.fspath(file), Path(file).expanduser()
+# %% ../../nbs/internals/04_reading/01_containers.ipynb #9111b138
+def find(file: str | os.PathLike[str], folder: Path | None = None) -> InputFile:
+    """The InputFile behind a path, or behind "-" for standard input. Pipes go into `folder`."""
+    name, path = os.fspath(file), Path(os.path.expanduser(file))
     try:
         if name == "-":
-            source = _copied(sys.stdin.buffer, "standard input")
+            source = _copied(sys.stdin.buffer, "standard input", folder)
         else:
             with path.open("rb") as stream:
                 source = (
-                    InputFile(path.resolve(), name) if path.is_file() else _copied(stream, name)
+                    InputFile(path.resolve(), name)
+                    if path.is_file()
+                    else _copied(stream, name, folder)
                 )
         if source.starts_with(b"PK\3\4"):
             with zipfile.ZipFile(source.path) as archive:
@@ -132,8 +142,9 @@ def find(file: str | os.PathLike[str]) -> InputFile:
         raise LfdrError(f"{name} is cut short or damaged. Download or copy it again.") from None
     return source
 
-# %% ../../nbs/internals/04_reading/01_containers.ipynb #e99d7680
+# %% ../../nbs/internals/04_reading/01_containers.ipynb #8608f4f7
 BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_LONG_WINDOW: Any = {zstd.DecompressionParameter.window_log_max: 31}  # as from zstd --long=31
 
 
 def _unpack(stream: Any, name: str) -> Any:
@@ -147,7 +158,7 @@ def _unpack(stream: Any, name: str) -> Any:
             stream.seek(0)
         return igzip.IGzipFile(fileobj=stream)
     if head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":
-        return zstd.ZstdFile(stream)
+        return zstd.ZstdFile(stream, options=_LONG_WINDOW)
     if head.startswith(b"BZh"):
         return bz2.BZ2File(stream)
     if head.startswith(b"\xfd7zXZ"):
@@ -206,7 +217,7 @@ def _as_utf8(stream: Any, encoding: str | None) -> Any:
         return io.BufferedReader(_Recoded(stream, "utf-8", "surrogateescape"))
     return stream
 
-# %% ../../nbs/internals/04_reading/01_containers.ipynb #12fba13d
+# %% ../../nbs/internals/04_reading/01_containers.ipynb #82765b76
 _DAMAGE: Any = (
     EOFError,
     OSError,
@@ -222,7 +233,7 @@ _DAMAGE: Any = (
 def open_text(source: InputFile, encoding: str | None = None) -> Iterator[tuple[Any, Any]]:
     """A stream of the text, and the file under it. They are one object for plain text."""
     source.check_unchanged()
-    with source.path.open("rb") as file:
+    with source.open() as file:
         try:
             stream = file
             for _ in range(3):

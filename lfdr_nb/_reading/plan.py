@@ -5,12 +5,17 @@
 # %% auto #0
 __all__ = ['LOCATED_NAME', 'Statistic', 'ColumnPlan']
 
-# %% ../../nbs/internals/04_reading/07_plan.ipynb #32db0afb
+# %% ../../nbs/internals/04_reading/07_plan.ipynb #13e20239
 from dataclasses import dataclass
 
 import numpy as np
 
-# %% ../../nbs/internals/04_reading/07_plan.ipynb #8f5f754f
+from .._basics.errors import LfdrWarning
+
+# %% ../../nbs/internals/04_reading/07_plan.ipynb #b3c95d71
+_NAMES = {"chi2": "χ²", "neglog10p": "−log₁₀p", "log10p": "log₁₀p"}
+
+
 @dataclass(frozen=True)
 class Statistic:
     """A kind of statistic, and the columns that hold it."""
@@ -18,20 +23,34 @@ class Statistic:
     kind: str
     columns: tuple[str, ...]
     df: float | None = None
+    level: float | None = None  # if the ends of an interval stand where the standard error would
 
     @property
     def signed(self) -> bool:
         return self.kind in ("z", "beta", "odds", "t")
 
+    @property
+    def needs(self) -> int:
+        """How many of the columns come before that of the degrees of freedom."""
+        return 1 if self.kind not in ("beta", "odds") else 3 if self.level else 2
+
     def __str__(self) -> str:
         first = f"log({self.columns[0]})" if self.kind == "odds" else self.columns[0]
-        if self.kind in ("beta", "odds"):
-            return " / ".join([first, *self.columns[1:]])
-        return f"{first} as " + {"chi2": "χ²", "neglog10p": "−log₁₀p", "log10p": "log₁₀p"}.get(
-            self.kind, self.kind
+        if self.level:
+            words = "{} with the {:.0%} interval {} to {}".format(
+                first, self.level, *self.columns[1:3]
+            )
+        elif self.kind in ("beta", "odds"):
+            words = " / ".join([first, *self.columns[1:2]])
+        else:
+            words = f"{first} as {_NAMES.get(self.kind, self.kind)}"
+        if self.df:
+            return f"{words} on {self.df:g} degrees of freedom"
+        return words + "".join(
+            f" on the degrees of freedom in {c}" for c in self.columns[self.needs :]
         )
 
-# %% ../../nbs/internals/04_reading/07_plan.ipynb #83b3c724
+# %% ../../nbs/internals/04_reading/07_plan.ipynb #1c628f2f
 LOCATED_NAME = r"(?i)^((?:chr)?(?:\d{1,2}|[XY]|MT?))[:_](\d+)"
 
 
@@ -55,22 +74,28 @@ class ColumnPlan:
     pos: str | None = None
     id: str | None = None
     by: str | None = None
+    own_p: Statistic | None = None  # the tool's p-value, if another statistic was named
+    related: Statistic | None = None  # close enough to the p-value to show a gross slip in it
+    marks: tuple[tuple[str, str], ...] = ()  # columns, and the pattern that marks a failed test
+    grouped_pos: bool = False  # the positions have thousands marks
+    rarity: tuple[str, str] | None = None  # a column, and whether it is a "count" or a "frequency"
+    small_effect: float | None = None  # the first rows had no effect below this size
+    notes: tuple[LfdrWarning, ...] = ()
 
     @property
     def signed(self) -> bool:
         return self.test.signed or self.sign is not None
 
     def _labels(self) -> list[str]:
-        return [
-            c for c in (self.chrom, self.by, self.keep[0] if self.keep else None) if c is not None
-        ]
+        labels = (self.chrom, self.by, self.keep and self.keep[0], *dict(self.marks))
+        return [c for c in (*labels, self.pos if self.grouped_pos else None) if c is not None]
 
     def columns(self) -> list[str]:
         """Every column that a fit reads."""
-        tests = [test for test in (self.test, self.check, self.sign, *self.spares) if test]
-        position = [] if self.pos is None else [self.pos]
+        tests = (self.test, self.check, self.sign, *self.spares, self.own_p, self.related)
+        others = [c for c in (self.pos, self.rarity and self.rarity[0]) if c is not None]
         return list(
-            dict.fromkeys([c for t in tests for c in t.columns] + self._labels() + position)
+            dict.fromkeys([c for t in tests if t for c in t.columns] + self._labels() + others)
         )
 
     def numeric(self) -> list[str]:

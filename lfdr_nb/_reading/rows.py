@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from .containers import decode
 from .layout import PADDED, is_blank, split
 
-# %% ../../nbs/internals/04_reading/03_rows.ipynb #18e42333
+# %% ../../nbs/internals/04_reading/03_rows.ipynb #76cb536f
 def _line_ends(text: bytes) -> NDArray[np.intp]:
     data, step = np.frombuffer(text, np.uint8), 1 << 18
     starts = range(0, len(data) + 1, step)
@@ -65,7 +65,10 @@ class TextRows:
             schema={c: pl.Float64 if c in numeric else pl.String for c in self.columns},
             null_values=dict.fromkeys(numeric, "NA") if numeric and b"N" in text else None,
         )
-        return frame.select(map(pl.nth, map(self.columns.index, wanted or self.columns))).collect()
+        if wanted and tuple(wanted) != self.columns:
+            place = {name: i for i, name in enumerate(self.columns)}
+            frame = frame.select(pl.nth([place[name] for name in wanted]))
+        return frame.collect()
 
     def lines(self, separator: str) -> bytes | None:
         """The rows, one on each line, with this separator; None if that would take quoting."""
@@ -143,7 +146,7 @@ class StoredRows:
     def take(self, places: NDArray[Any]) -> FrameRows:
         return self.loaded().take(places)
 
-# %% ../../nbs/internals/04_reading/03_rows.ipynb #6cc3b300
+# %% ../../nbs/internals/04_reading/03_rows.ipynb #557d3f1d
 Rows = TextRows | FrameRows | StoredRows
 
 
@@ -177,8 +180,9 @@ class ParsedRows:
     line_of_row: NDArray[Any] | None = None  # counted from 0; None if each line is a row
     broken: NDArray[np.bool_] | None = None
     legacy_bytes: bool = False
+    cut: bool = False  # the last row has no line end, and looks unfinished
 
-# %% ../../nbs/internals/04_reading/03_rows.ipynb #b54fa380
+# %% ../../nbs/internals/04_reading/03_rows.ipynb #2c383614
 def _squeeze(text: bytes) -> bytes:
     """Turn each run of blanks between two fields into one tab, and drop the other blanks."""
     data = np.frombuffer(b"\n" + text, np.uint8)
@@ -207,13 +211,15 @@ def _regular(rows: TextRows, wanted: Sequence[str], numeric: Sequence[str]) -> p
             return cells if _count(rows.text, rows.separator) == gaps * len(cells) else None
         mark, lines = f"\\x{ord(rows.separator):02x}", pl.read_lines(rows.text).to_series()
         field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
-        whole = lines.str.contains(f"^{field}(?:{mark}{field}){{{gaps}}}$")
+        whole = lines.str.contains(f"^{field}(?:{mark}{field})*$") & (
+            lines.str.replace_all('"[^"]*"', "").str.count_matches(mark) == gaps
+        )
         filled = lines.str.contains(r"[^ \t,;|\x1a]")
         return cells if len(lines) == len(cells) and (whole & filled).all() else None
     except pl.exceptions.PolarsError:
         return _regular(rows, wanted, ()) if numeric else None
 
-# %% ../../nbs/internals/04_reading/03_rows.ipynb #c6742c1d
+# %% ../../nbs/internals/04_reading/03_rows.ipynb #1bed6732
 LONGEST_CELL = 200  # lines
 
 
@@ -245,7 +251,7 @@ def _careful(
     while (start := end) < len(lines):
         fields, end = _record(lines, start, separator, width)
         line = "\n".join(lines[start:end])
-        if is_blank(line):
+        if is_blank(line) or (line.startswith("#") and len(fields) != width):
             continue
         intact = len(fields) == width and separator != PADDED
         if separator == " " and len(fields) != width:
@@ -264,7 +270,21 @@ def _careful(
         rows, rows.table(wanted), len(lines), np.array(numbers, int), np.array(broken, bool)
     )
 
-# %% ../../nbs/internals/04_reading/03_rows.ipynb #5c2b87dd
+# %% ../../nbs/internals/04_reading/03_rows.ipynb #0e929b90
+def _looks_cut(text: bytes, separator: str, width: int) -> bool:
+    *above, last = text[-(1 << 16) - 20 * width :].decode(errors="ignore").split("\n")
+    fields = split(last, separator)
+    if is_blank(last) or last.startswith("#"):
+        return False
+    lengths = [len(row[-1].strip()) for line in above[1:] if (row := split(line, separator))]
+    return bool(
+        len(fields) < width
+        or bool(re.fullmatch(r"[-+]?\d+([.,]|[.,]?\d*[eE][-+]?)", end := fields[-1].strip()))
+        or (len(lengths) >= 20 and end != "NA" and len(end) < np.quantile(lengths, 0.01))
+        or (end in ("0", "0.0", "0.00", "0.000") and f"{separator}{end}\n".encode() not in text)
+    )
+
+# %% ../../nbs/internals/04_reading/03_rows.ipynb #ab5c995d
 def parse(
     raw: bytes,
     separator: str,
@@ -280,6 +300,7 @@ def parse(
         text = decoded.encode() if legacy else text
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    cut = not text.endswith(b"\n") and _looks_cut(text, separator, len(columns))
     if not text.endswith(b"\n"):
         text += b"\n"
     cells = None
@@ -292,4 +313,4 @@ def parse(
         if cells is None
         else ParsedRows(rows, cells, len(cells))
     )
-    return replace(parsed, legacy_bytes=legacy)
+    return replace(parsed, legacy_bytes=legacy, cut=cut)

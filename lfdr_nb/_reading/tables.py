@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['Part', 'Table', 'TextTable', 'FrameTable', 'ParquetTable', 'PandasTable', 'open_table']
 
-# %% ../../nbs/internals/04_reading/04_tables.ipynb #f1c162ad
+# %% ../../nbs/internals/04_reading/04_tables.ipynb #45f645c1
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Protocol
 
 import polars as pl
@@ -52,7 +53,7 @@ def _distinct(names: Sequence[str]) -> tuple[str, ...]:
         columns[name] = None
     return tuple(columns)
 
-# %% ../../nbs/internals/04_reading/04_tables.ipynb #4266a09c
+# %% ../../nbs/internals/04_reading/04_tables.ipynb #9dc57c9f
 class TextTable:
     """Delimited text, in any container."""
 
@@ -97,16 +98,17 @@ class TextTable:
             start = self._layout.bytes_above
             for done in range(0, start, 1 << 20):
                 stream.read(min(start - done, 1 << 20))
-            while text := self._batch(stream, size, stream is file):
+            plain = stream is file and self._source.text is None
+            while text := self._batch(stream, size, plain):
                 check_text(text, self.name)
-                place = (self._source.path, start, len(text)) if stream is file else None
+                place = (self._source.path, start, len(text)) if plain else None
                 work = partial(
                     parse, text, self._layout.separator, self.columns, wanted, numeric, place
                 )
                 yield work, file.tell() / self._source.size
                 start += len(text)
 
-# %% ../../nbs/internals/04_reading/04_tables.ipynb #1de6accb
+# %% ../../nbs/internals/04_reading/04_tables.ipynb #54aebf58
 class FrameTable:
     """Typed columns, fetched a slice at a time."""
 
@@ -117,6 +119,7 @@ class FrameTable:
         check_width(len(header), name)
         self.name, self.header, self.columns = name, tuple(header), _distinct(header)
         self._length, self.first_line = length, 1
+        self._place = {name: i for i, name in enumerate(self.columns)}
 
     def types(self) -> dict[str, Any]:
         return dict(self._slice(0, 0, self.columns).schema)
@@ -156,21 +159,24 @@ class ParquetTable(FrameTable):
     def _read(self, query: Callable[[pl.LazyFrame], pl.LazyFrame]) -> pl.DataFrame:
         self.check_unchanged()
         try:
-            return query(pl.scan_parquet(self._source.path, glob=False)).collect()
+            if str(path := self._source.path).isascii():
+                return query(pl.scan_parquet(path, glob=False)).collect()
+            with open(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)), "rb") as file:
+                return query(pl.scan_parquet(file)).collect()  # polars wants names in UTF-8
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             raise LfdrError(
                 f"{self._source.name} is cut short or damaged ({error}). Download or copy it again."
             ) from None
 
     def _slice(self, start: int, length: int, wanted: Sequence[str]) -> pl.DataFrame:
-        chosen = [pl.nth(self.columns.index(name)).alias(name) for name in wanted]
+        chosen = [pl.nth(self._place[name]).alias(name) for name in wanted]
         return self._read(lambda scan: scan.slice(start, length).select(chosen))
 
     def _parsed(self, start: int, length: int, wanted: Sequence[str]) -> ParsedRows:
         rows = StoredRows(partial(self._slice, start, length), self.columns)
         return ParsedRows(rows, cells := rows.table(wanted), len(cells))
 
-# %% ../../nbs/internals/04_reading/04_tables.ipynb #0151cd89
+# %% ../../nbs/internals/04_reading/04_tables.ipynb #9d8d136e
 class PandasTable(FrameTable):
     """A pandas DataFrame. Its rows are numbered from 0."""
 
@@ -181,7 +187,7 @@ class PandasTable(FrameTable):
     def _slice(self, start: int, length: int, wanted: Sequence[str]) -> pl.DataFrame:
         cells = {}
         for name in wanted:
-            column = self._frame.iloc[start : start + length, self.columns.index(name)]
+            column = self._frame.iloc[start : start + length, self._place[name]]
             if column.dtype.kind in "iu" and not column.hasnans:
                 cells[name] = pl.Series(column.to_numpy())
             elif column.dtype.kind in "iuf":
@@ -197,10 +203,13 @@ class PandasTable(FrameTable):
 
 
 def open_table(
-    file: str | os.PathLike[str], named: Sequence[str] = (), encoding: str | None = None
+    file: str | os.PathLike[str],
+    named: Sequence[str] = (),
+    encoding: str | None = None,
+    folder: Path | None = None,
 ) -> Table:
-    """The table in a file of any kind."""
-    source = find(file)
+    """The table in a file of any kind. A pipe is copied into `folder`."""
+    source = find(file, folder)
     return (
         ParquetTable(source)
         if source.starts_with(b"PAR1\x15")

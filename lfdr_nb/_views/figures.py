@@ -39,7 +39,7 @@ def _literal(text: object) -> str:
     """A user's text, which matplotlib must not read as a formula."""
     return str(text)[:40].replace("$", r"\$")
 
-# %% ../../nbs/internals/07_views/03_figures.ipynb #70dfb357
+# %% ../../nbs/internals/07_views/03_figures.ipynb #b04e59b5
 def _model_tail(result: Result, size: Floats) -> Floats:
     return result.fitted.pooled.model.tail(size / np.sqrt(result.fitted.inflation))
 
@@ -54,8 +54,8 @@ def histogram(result: Result, ax: Axes | None = None) -> Axes:
     cuts = edges / np.sqrt(result.fitted.inflation)
     below = special.ndtr((cuts - delta) / sigma) + special.ndtr((cuts + delta) / sigma)
     null, total = (
-        summary.n * model.pi0 * np.diff(below),
-        -summary.n * np.diff(_model_tail(result, edges)),
+        result.fitted.corrected.n * model.pi0 * np.diff(below),
+        -result.fitted.corrected.n * np.diff(_model_tail(result, edges)),
     )
     ax.plot(middles, null, color=COLOURS["null"], label="null")
     ax.plot(middles, np.maximum(total - null, 0), color=COLOURS["signal"], label="non-null")

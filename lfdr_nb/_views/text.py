@@ -78,7 +78,10 @@ def _cut(threshold: float | None) -> str:
         return "no χ² is large enough"
     return f"χ² > {threshold:.2f}, or p < {p_text(float(neglog10p_from_z(math.sqrt(threshold))))}"
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #689df52b
+# %% ../../nbs/internals/07_views/02_text.ipynb #1f7230f8
+_WHY = {"failed_condition": "that fail the condition", "withdrawn": "marked as failed by the tool"}
+
+
 def _read(reading: dict[str, Any]) -> list[tuple[str, str]]:
     files = reading["files"]
     names = ", ".join(files) if len(files) < 4 else f"{files[0]} and {len(files) - 1} more files"
@@ -96,16 +99,12 @@ def _read(reading: dict[str, Any]) -> list[tuple[str, str]]:
     for fate, outcome in (("skipped", ""), ("rescued", " in one column, and read from another")):
         for reason, rows in reading[fate].items():
             where = ", ".join(rows["first_lines"]) + ", …" * (rows["count"] > 5)
-            why = (
-                "that fail the condition"
-                if reason == "failed_condition"
-                else reason.replace("_", " ")
-            )
+            why = _WHY.get(reason, reason.replace("_", " "))
             what = f"{rows['count']:,} {why}{outcome}"
             lines.append((fate.capitalize(), f"{what} (line{'s' * (rows['count'] > 1)} {where})"))
     return lines
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #104532bb
+# %% ../../nbs/internals/07_views/02_text.ipynb #f4c630a3
 def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
     def spread(name: str, form: str) -> str:
         error = data["errors"][name]
@@ -129,7 +128,7 @@ def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
     lines.append(("Intervals", data["errors"]["pi0"]["how"]))
     rungs = [row for row in data["tail_counts"] if row["p"] in (1e-3, 5e-8)]
     tail = ("p < {p:g}: {observed:,} seen, {expected:,.0f} expected".format(**row) for row in rungs)
-    lines.append(("Tail", "; ".join(tail)))
+    lines += [("Tail", "; ".join(tail))] * bool(rungs)
     for name, row in data["classes"].items():
         method = "pooled fit" if row["pooled"] else row["method"]
         lines.append(

@@ -5,23 +5,23 @@
 # %% auto #0
 __all__ = ['COMPRESSORS']
 
-# %% ../../nbs/internals/05_writing/04_compression.ipynb #372782b4
+# %% ../../nbs/internals/05_writing/04_compression.ipynb #8c2689b6
 import bz2
 import lzma
 import struct
 from collections.abc import Callable
 from typing import Any
 
-from isal import igzip, isal_zlib
+from isal import isal_zlib
 
 from .._reading.containers import BGZIP_END, zstd
 
-# %% ../../nbs/internals/05_writing/04_compression.ipynb #d4b0877f
+# %% ../../nbs/internals/05_writing/04_compression.ipynb #c4633c83
 def _bgzip(data: bytes) -> bytes:
     members = []
     for start in range(0, len(data), 60_000):
         piece = data[start : start + 60_000]
-        packed = isal_zlib.compress(piece, wbits=-15)
+        packed = isal_zlib.compress(piece, 1, wbits=-15)
         members += [
             BGZIP_END[:16],
             struct.pack("<H", len(packed) + 25),
@@ -32,7 +32,7 @@ def _bgzip(data: bytes) -> bytes:
 
 
 COMPRESSORS: dict[str, Callable[[Any], bytes]] = {
-    ".gz": lambda data: igzip.compress(data, 1, mtime=0),
+    ".gz": _bgzip,
     ".bgz": _bgzip,
     ".zst": zstd.compress,
     ".bz2": bz2.compress,

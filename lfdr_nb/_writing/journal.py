@@ -13,14 +13,16 @@ from typing import Any
 
 from .._basics.errors import disk_errors
 
-# %% ../../nbs/internals/05_writing/02_journal.ipynb #12386d92
+# %% ../../nbs/internals/05_writing/02_journal.ipynb #c1e16a2a
 class Journal:
     """The results of finished jobs, by key, kept in a file if one is named."""
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
         self.done: dict[str, Any] = {}
-        for line in path.read_text().splitlines() if path and path.exists() else []:
+        with disk_errors(f"read {path}"):
+            lines = path.read_bytes().splitlines() if path and path.exists() else []
+        for line in lines:
             with suppress(ValueError):  # a line that was cut short
                 self.done.update(json.loads(line))
 

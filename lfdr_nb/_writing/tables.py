@@ -5,43 +5,48 @@
 # %% auto #0
 __all__ = ['Piece', 'OutputTable', 'write_frame']
 
-# %% ../../nbs/internals/05_writing/06_tables.ipynb #6e9c4fe2
+# %% ../../nbs/internals/05_writing/06_tables.ipynb #594997bd
 import io
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import polars as pl
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError
+from .._basics.forks import fork_safe
 from .._basics.labels import score_suffix
 from .._reading.containers import BGZIP_END
 from .._reading.rows import Rows, join
 from .._reading.tables import Table
 from .compression import COMPRESSORS
 from .digits import append_scores, spelt
-from .safety import replacing
-from .typed import as_text, write_parquet, write_xlsx
+from .safety import check_ending, replacing
+from lfdr_nb._writing.typed import (
+    as_text,
+    kinds_of,
+    number_types,
+    with_numbers,
+    write_parquet,
+    write_xlsx,
+)
 
-# %% ../../nbs/internals/05_writing/06_tables.ipynb #13b8caa5
+# %% ../../nbs/internals/05_writing/06_tables.ipynb #20d6f124
 def _separator(path: Path, separator: str | None) -> str:
     """The separator that a name asks for, given the input's."""
     suffix = path.suffix.lower()
     inner = Path(path.stem).suffix.lower() if suffix in (*COMPRESSORS, ".zip") else suffix
-    if inner in (".xls", ".json", ".rds", ".feather", ".ods", ".vcf") or (
-        inner != suffix and inner in (".xlsx", ".parquet")
-    ):
-        raise LfdrError(
-            f"Cannot write {path.name}. End its name with .tsv, .csv, .parquet or .xlsx."
-        )
+    check_ending(
+        path.name, inner, (".tsv", ".csv", ".parquet", ".xlsx")[: 4 if inner == suffix else 2]
+    )
     kept = (separator or "").strip(" ") or "\t"
     return {".tsv": "\t", ".csv": ";" if kept == ";" else ","}.get(inner, kept)
 
-# %% ../../nbs/internals/05_writing/06_tables.ipynb #8e69118b
+# %% ../../nbs/internals/05_writing/06_tables.ipynb #b4a0257d
 def _with_scores(
     rows: Rows, columns: Sequence[str], scores: Sequence[Floats], mark: str | None
 ) -> pl.DataFrame:
@@ -51,15 +56,13 @@ def _with_scores(
     added = [
         spelt(values, mark) if mark else pl.Series(values, nan_to_null=True) for values in scores
     ]
-    own = [table.get_column(c, default=empty) for c in columns[: -len(scores)]]
+    held = table.to_dict()
+    own = [held.get(c, empty) for c in columns[: -len(scores)]]
     return pl.DataFrame(dict(zip(columns, own + added, strict=True)))
 
-# %% ../../nbs/internals/05_writing/06_tables.ipynb #ab31d720
-Piece = Sequence[bytes] | pl.DataFrame
-
-
+# %% ../../nbs/internals/05_writing/06_tables.ipynb #4226af25
 @dataclass(frozen=True)
-class OutputTable:
+class _Format:
     """A table to be written: where, in what format, and under what header."""
 
     path: Path
@@ -68,16 +71,16 @@ class OutputTable:
     separator: str
     decimal_comma: bool = False
     types: Mapping[str, Any] | None = None  # of the columns, for formats that have types
+    names: tuple[str, ...] = ()  # columns that stay text, even if they look like numbers
+    from_text: bool = False
 
     @classmethod
-    def named(
-        cls, path: Path, columns: Sequence[str], separator: str | None = None
-    ) -> "OutputTable":
+    def named(cls, path: Path, columns: Sequence[str], separator: str | None = None) -> Self:
         """An output whose name chooses its format. `separator` is the input's."""
         return cls(path, tuple(columns), tuple(columns), _separator(path, separator))
 
     @classmethod
-    def scored(cls, path: Path, tables: Sequence[Table]) -> "OutputTable":
+    def scored(cls, path: Path, tables: Sequence[Table], id: str | None = None) -> Self:
         """An output for every column of these tables, and the two scores."""
         header = {
             c: name for table in tables for c, name in zip(table.columns, table.header, strict=True)
@@ -85,14 +88,17 @@ class OutputTable:
         suffix = score_suffix(header)
         header |= {name + suffix: name + suffix for name in ("lfdr", "qvalue")}
         empty = pl.concat((pl.DataFrame(schema=t.types()) for t in tables), how="diagonal_relaxed")
+        typed = path.suffix.lower() in (".parquet", ".xlsx")
         separator = cls.named(path, (), tables[0].separator).separator
         return cls(
             path,
             tuple(header.values()),
             tuple(header),
             separator,
-            tables[0].decimal_comma and separator != ",",
+            tables[0].decimal_comma and (typed or separator != ","),
             dict.fromkeys(header, pl.Float64) | dict(empty.schema),
+            () if id is None else (id,),
+            all(table.separator is not None for table in tables),
         )
 
     @property
@@ -106,6 +112,23 @@ class OutputTable:
                 f"A spreadsheet cannot hold {rows:,} rows. Write .tsv or .parquet instead."
             )
 
+    def kinds(self, rows: Rows) -> dict[str, int]:
+        """What these rows need of each column, if this format must know before it starts."""
+        wanted = self._suffix == ".parquet" and self.from_text
+        return kinds_of(rows.table(), self.decimal_comma) if wanted else {}
+
+    def of_kinds(self, kinds: Mapping[str, int]) -> Self:
+        """The same output, with numbers in every column that can hold them."""
+        numbers = number_types({c: kind for c, kind in kinds.items() if c not in self.names})
+        return replace(self, types={**(self.types or {}), **numbers})
+
+# %% ../../nbs/internals/05_writing/06_tables.ipynb #8cad05b9
+Piece = Sequence[bytes] | pl.DataFrame
+
+
+class OutputTable(_Format):
+    """A table to be written, in pieces."""
+
     def _compressed(self, *texts: Any) -> Sequence[Any]:
         return (
             [COMPRESSORS[self._suffix](b"".join(texts))] if self._suffix in COMPRESSORS else texts
@@ -114,7 +137,7 @@ class OutputTable:
     def piece(self, frame: pl.DataFrame) -> Piece:
         """Some rows, ready to be written."""
         if self._suffix in (".parquet", ".xlsx"):
-            return frame
+            return with_numbers(frame, self.types or {}, self.decimal_comma)
         text = io.BytesIO()
         as_text(frame).write_csv(text, include_header=False, separator=self.separator)
         return self._compressed(text.getvalue())
@@ -134,7 +157,8 @@ class OutputTable:
         """Write the header and the pieces, then put the file in place. No `workspace` is needed."""
         with replacing(self.path) as file:
             if self._suffix == ".xlsx":
-                write_xlsx(pl.concat(pieces, how="vertical_relaxed"), self.header, file)
+                frame = pl.concat(pieces, how="vertical_relaxed")
+                write_xlsx(frame, self.header, file, self.names, self.decimal_comma)
             elif self._suffix == ".parquet":
                 write_parquet(pieces, self.types, file)
             elif self._suffix == ".zip":
@@ -149,14 +173,23 @@ class OutputTable:
     def _text(self, pieces: Iterable[Sequence[bytes]]) -> Iterator[bytes]:
         yield from self._compressed((join(self.header, self.separator) + "\n").encode())
         yield from chain.from_iterable(pieces)
-        yield BGZIP_END if self._suffix == ".bgz" else b""
+        yield BGZIP_END if self._suffix in (".gz", ".bgz") else b""
 
-# %% ../../nbs/internals/05_writing/06_tables.ipynb #6d7aa463
+# %% ../../nbs/internals/05_writing/06_tables.ipynb #c7750d86
+def _safe(value: Any, csv: bool) -> Any:
+    if not isinstance(value, str):
+        return value
+    return "'" * (csv and value.lstrip(" ").startswith(tuple("=+-@\t\r"))) + value
+
+
+@fork_safe
 def write_frame(frame: Any, path: Path) -> None:
     """Write a small table, in the format that its name chooses: a DataFrame, or arrays by name."""
     if isinstance(frame, dict):
         columns = {name: values.tolist() for name, values in frame.items()}
     else:
         columns = frame.astype(object).where(frame.notna(), None).to_dict("list")
-    output = OutputTable.named(path, list(columns))
-    output.write([output.piece(pl.DataFrame(columns, strict=False))])
+    output = replace(OutputTable.named(path, list(columns)), names=tuple(columns))
+    csv = output.separator == ","
+    cells = {name: [_safe(value, csv) for value in values] for name, values in columns.items()}
+    output.write([output.piece(pl.DataFrame(cells, strict=False))])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_signal', 'tail_counts', 'check_fit', 'check_dominance', 'check_width', 'check_selection', 'check_size']
 
-# %% ../../nbs/4_practice/02_checks.ipynb #8493f588
+# %% ../../nbs/4_practice/02_checks.ipynb #5e5a8333
 import numpy as np
 from scipy import special
 
@@ -15,7 +15,7 @@ from .inflation import estimate_inflation, lambda_gc
 from .mixture import fit_mixture
 from .moments import in_range, moment_covariance, moment_estimates
 from .summary import Summary
-from ..model.models import Model
+from ..model.models import Model, TwoGroups
 from ..model.statistics import p_from_z, z_from_p
 
 # %% ../../nbs/4_practice/02_checks.ipynb #cd1d969b
@@ -38,7 +38,10 @@ def check_signal(summary: Summary, redundancy: float = 1) -> LfdrWarning | None:
         "check that the right column was read.",
     )
 
-# %% ../../nbs/4_practice/02_checks.ipynb #6ebec129
+# %% ../../nbs/4_practice/02_checks.ipynb #44d17b2d
+_USE_MIXTURE = "If these are t statistics, give their df. If not, use the method 'mixture'."
+
+
 def tail_counts(summary: Summary, model: Model) -> tuple[Floats, Floats, Floats]:
     """A ladder of p-values, and the observed and expected counts of tests below each."""
     cuts = np.array([0.05, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 5e-8, 1e-10, 1e-15, 1e-25, 1e-50, 1e-100])
@@ -55,14 +58,19 @@ def check_fit(summary: Summary, model: Model, redundancy: float = 1) -> LfdrWarn
     if chance.min() >= 1e-5:
         return None
     i = chance.argmin()
+    advice = (
+        f"The effects may have many sizes. {_USE_MIXTURE}"
+        if isinstance(model, TwoGroups)
+        else "No mix of effects explains that, so null tests may not be N(0, 1), and the LFDRs "
+        "may err either way. Check the test, and leave out rare variants and failed fits."
+    )
     return LfdrWarning(
         "misfit",
         f"The model does not fit: it expects {expected[i]:,.1f} tests with p < {cuts[i]:g}, and "
-        f"there are {seen[i]:,.0f}. Effects of many sizes call for the method 'mixture', and a "
-        "null of the wrong width for the inflation option.",
+        f"there are {seen[i]:,.0f}. {advice}",
     )
 
-# %% ../../nbs/4_practice/02_checks.ipynb #6586736c
+# %% ../../nbs/4_practice/02_checks.ipynb #b2d14f36
 def check_dominance(summary: Summary, misfit: bool) -> LfdrWarning | None:
     """Warn if a few strong tests have spoilt the moment estimates."""
     size, counts = (values[::-1] for values in summary.bins())
@@ -80,37 +88,61 @@ def check_dominance(summary: Summary, misfit: bool) -> LfdrWarning | None:
     return LfdrWarning(
         "dominated",
         f"A few tests dominate the moments: the strongest {few:,} of {summary.n:,} supply half of "
-        "the excess in the second moment, so weaker effects may be missed. Use the method "
-        "'mixture'.",
+        "the excess in the second moment, so weaker effects may be missed. " + _USE_MIXTURE,
     )
 
-# %% ../../nbs/4_practice/02_checks.ipynb #7aa12cbd
+# %% ../../nbs/4_practice/02_checks.ipynb #533d752e
+def _shrunk_alike(summary: Summary, root_n: float) -> bool:
+    ratios = [summary.quantile(q) / special.ndtri((1 + q) / 2) for q in (0.25, 0.5, 0.85)]
+    return bool(root_n > 50 and max(ratios) < min(ratios) * (1.03 + 4 / root_n))
+
+
 def check_width(summary: Summary, redundancy: float = 1) -> LfdrWarning | None:
     """Warn if the centre of the histogram is wider or narrower than the null."""
     gc, root_n = lambda_gc(summary), np.sqrt(summary.n / redundancy)
+    corrected = summary.unit != 1
+    after = "After the correction, the" if corrected else "The"
     if gc < min(0.97, 1 - 3 * 2.33 / root_n) or summary.m1 < min(0.9, 1 - 2 * np.sqrt(2) / root_n):
-        return LfdrWarning(
-            "deflation",
-            f"The statistics are smaller than null ones should be (λ_GC {gc:.3f}, mean χ² "
-            f"{summary.m1:.3f}), so effects may be missed. Rare variants, mixed models and "
-            "earlier corrections can do this. Filter such tests, or set inflation to 'estimate'.",
+        if summary.unit < 1:
+            advice = "Effects may be missed. Divide by a smaller factor."
+        elif _shrunk_alike(summary, root_n) and not corrected:
+            advice = (
+                "All seem shrunk alike, as by an earlier correction, so effects may be missed. "
+                "Set inflation to 'estimate'."
+            )
+        else:
+            advice = (
+                "Rare variants and tests on few counts do this. Effects may be missed, and "
+                "discoveries among such tests may be false. Leave them out (--where), and do not "
+                "rescale."
+            )
+        message = (
+            f"{after} statistics are smaller than null ones should be (λ_GC {gc:.3f}, mean χ² "
         )
+        return LfdrWarning("deflation", f"{message}{summary.m1:.3f}). {advice}")
     if gc > 1.03:
         factor, evidence = estimate_inflation(summary)
         if factor > 1.03 and evidence > 10.8 * redundancy:
+            advice = (
+                "If your factor is an LD-score intercept, what is left is probably real."
+                if corrected
+                else "The histogram cannot tell which. Set inflation to an LD-score intercept, or, "
+                "only if you expect few real effects, to 'estimate'."
+            )
             return LfdrWarning(
                 "inflation",
-                f"The null looks {factor:.2f} times too wide in χ² (λ_GC {gc:.3f}). Confounding "
-                "does this and gives false discoveries; so do many weak real effects. To correct "
-                "for it, set inflation to an LD-score intercept, or to 'estimate'.",
+                f"{after} null looks {factor:.2f} times too wide in χ² (λ_GC {gc:.3f}). "
+                "Confounding does this and gives false discoveries; many weak real effects do it "
+                f"too. {advice}",
             )
     return None
 
-# %% ../../nbs/4_practice/02_checks.ipynb #1076b6ca
+# %% ../../nbs/4_practice/02_checks.ipynb #0d11528e
 def check_selection(summary: Summary) -> LfdrWarning | None:
     """Warn if the tests seem to have been chosen for their small p-values."""
     least, significant = summary.quantile(0), summary.beyond(z_from_p([0.05]))[0] / summary.n
-    if least < 0.25 and significant < 0.5:
+    centre, shoulder = -np.diff(summary.beyond(np.array([0, 0.5, 1])))
+    if least < 0.25 and significant < 0.5 and centre > 0.8 * shoulder:
         return None
     fitted = fit_mixture(summary)
     if fitted.pi0 == 1:
@@ -128,8 +160,9 @@ def check_selection(summary: Summary) -> LfdrWarning | None:
     return LfdrWarning(
         "top_hits_only",
         f"This looks like a selection of top hits: {significant:.0%} of the tests have p < 0.05, "
-        "and too few have large p-values. An LFDR needs the whole study. Fit the full file, or "
-        "score these tests with a fit saved from it. If it is whole, check the statistic's scale.",
+        "and too few have large p-values. That makes false discoveries. Fit the whole study, with "
+        "no filter on p or on the effect, or score these tests with a fit saved from it. If it is "
+        "whole, check the statistic's scale.",
     )
 
 
@@ -141,4 +174,17 @@ def check_size(summary: Summary) -> LfdrWarning | None:
         "too_few_tests",
         f"Too few tests ({summary.n}) for a reliable fit. Fit the full file, score these tests "
         "with a fit saved from it, or use a correction of p-values such as Holm's.",
+    )
+
+# %% ../../nbs/4_practice/02_checks.ipynb #5d4d06e8
+def _check_share(summary: Summary, model: Model) -> LfdrWarning | None:
+    z, counts = summary.signed_bins()
+    if (share := counts @ (model.lfdr(z) < 0.2) / summary.n) <= 0.5:
+        return None
+    return LfdrWarning(
+        "mostly_discoveries",
+        f"{share:.0%} of the tests have an LFDR below 0.2. Unless you expected that, many are "
+        "false. The likely causes are a table filtered by p or by effect, a t or χ² read without "
+        "its degrees of freedom, strong inflation, and samples that are not independent, such as "
+        "cells from one donor.",
     )

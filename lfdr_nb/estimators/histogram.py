@@ -122,16 +122,21 @@ class Histogram(Model):
         below = np.append(0, np.cumsum(self.shares))
         return np.interp(-size, edges, below) + np.interp(size, edges, below[-1] - below)
 
-# %% ../../nbs/3_estimators/03_histogram.ipynb #9b96dee7
+# %% ../../nbs/3_estimators/03_histogram.ipynb #bce581e2
 def fit_histogram(summary: Summary, null: str = "theoretical") -> Histogram:
     """Efron's estimate, with the null "theoretical", "mle" or "central"."""
-    if 0 <= summary.lowest < 0.05:  # a cliff at 0: these are sizes
+    sides = np.diff(summary.below(np.array([-0.25, 0, 0.25])))
+    cliff = (
+        min(abs(summary.lowest), abs(summary.highest)) < 0.05
+        and summary.lowest * summary.highest >= 0
+    )
+    if cliff or sides.max() > 30 + 5 * sides.min():  # these are sizes, whichever sign they bear
         summary = replace(summary, signed=False)
     if not summary.signed:
         if null != "theoretical":
             raise LfdrError(
-                "An empirical null needs the sign of each test, and these have none. "
-                "Give z, t, or beta with se, or use the theoretical null."
+                "An empirical null needs the sign of each test, and these have none, or all "
+                "alike. Give z, t, or beta with se, or use the theoretical null."
             )
         # Count each test once on either side.
         mirrored = summary.counts + summary.counts[::-1]

@@ -68,7 +68,10 @@ class Estimate:
     raw: dict[str, float] = field(default_factory=dict)
     reason: str = ""
 
-# %% ../../nbs/4_practice/03_methods.ipynb #426835fa
+# %% ../../nbs/4_practice/03_methods.ipynb #866eab69
+_KEEP_THE_WIDTH = "Use the method 'mixture', with inflation set to 'estimate'."
+
+
 def _fired(*warnings: LfdrWarning | None) -> list[LfdrWarning]:
     return [warning for warning in warnings if warning]
 
@@ -92,10 +95,8 @@ def _likelihood(summary: Summary, settings: Settings, redundancy: float) -> Esti
     model = fit_likelihood(summary, (low, high))
     warnings = _fired(checks.check_fit(summary, model, redundancy))
     if model.pi0 < 1 and model.ncp in (low, high):
-        message = (
-            f"λ stopped at a bound of ({low:.4g}, {high:.4g}). Widen the bounds, or use the "
-            "method 'mixture'."
-        )
+        advice = "Widen the bounds, or drop them." if settings.bounds else checks._USE_MIXTURE
+        message = f"λ stopped at a bound of ({low:.4g}, {high:.4g}). {advice}"
         warnings.append(LfdrWarning("on_bound", message))
     return Estimate("ml", model, warnings)
 
@@ -107,7 +108,8 @@ def _histogram(summary: Summary, settings: Settings, redundancy: float) -> Estim
             model.misfit > 1.5 * redundancy,
             "misfit",
             "The spline does not follow the histogram (mean squared residual "
-            f"{model.misfit:.1f}). Use the method 'mixture'.",
+            f"{model.misfit:.1f}). "
+            + (checks._USE_MIXTURE if settings.null == "theoretical" else _KEEP_THE_WIDTH),
         ),
         (
             model.pi0 > 1,
@@ -140,7 +142,7 @@ ESTIMATORS: dict[str, Callable[[Summary, Settings, float], Estimate]] = {
     "mixture": _mixture,
 }
 
-# %% ../../nbs/4_practice/03_methods.ipynb #5a293700
+# %% ../../nbs/4_practice/03_methods.ipynb #b9920d73
 def _objection(moments: Estimate, mixture: Mixture, summary: Summary, redundancy: float) -> str:
     """Why the moments should not be used, or nothing."""
     phrases = {
@@ -187,7 +189,8 @@ def estimate(summary: Summary, settings: Settings, redundancy: float = 1) -> Est
         result = replace(result, reason=f"The method '{settings.method}' was asked for.")
     elif selection or summary.n < 100:
         cause = (
-            "this looks like a selection of top hits, or a statistic on the wrong scale"
+            "this looks like a selection of top hits, by p-value or by effect, or a statistic on "
+            "the wrong scale"
             if selection
             else f"there are too few tests ({summary.n}; at least 100 are needed)"
         )
@@ -209,6 +212,10 @@ def estimate(summary: Summary, settings: Settings, redundancy: float = 1) -> Est
     )
     # A mixture can only misfit through its null, and the warning on width says that better.
     own = [] if width and result.method == "mixture" else result.warnings
+    if width and width.code == "inflation":  # a mixture would fit the inflation as signal
+        first = "Settle the null's width first."
+        own = [LfdrWarning(w.code, w.message.replace(checks._USE_MIXTURE, first)) for w in own]
+    most = None if selection else checks._check_share(summary, result.model)
     return replace(
-        result, warnings=_fired(checks.check_size(summary), selection, quiet, width) + own
+        result, warnings=_fired(checks.check_size(summary), selection, quiet, width, most) + own
     )

@@ -18,7 +18,7 @@ from .._basics.errors import LfdrError, LfdrWarning
 from .._basics.threads import chunkwise
 from . import statistics
 
-# %% ../../nbs/internals/02_model/02_inputs.ipynb #2efe0944
+# %% ../../nbs/internals/02_model/02_inputs.ipynb #78c4e23a
 Z_LIMIT = 1e30  # larger values are cut to this, so that their eighth power is still a float
 _RULES = {
     "p": "A p-value lies between 0 and 1. If these are -log10(p), pass them as neglog10p.",
@@ -36,6 +36,10 @@ _FORMULAS: dict[tuple[str, ...], Callable[..., Floats]] = {
     ),
     ("beta", "se"): lambda beta, se: np.where((se > 0) & (se < np.inf), beta / se, np.nan),
     ("df", "t"): lambda df, t: statistics.z_from_t(t, df),
+    ("chi2", "df"): statistics.z_from_chi2,
+    ("beta", "df", "se"): lambda beta, df, se: statistics.z_from_t(
+        _FORMULAS["beta", "se"](beta, se), df
+    ),
 }
 
 # %% ../../nbs/internals/02_model/02_inputs.ipynb #b6794a1d
@@ -61,14 +65,18 @@ def refuse_impossible(name: str, values: Floats, impossible: NDArray[np.bool_]) 
         shown = ", ".join(f"{name}[{i}] = {values[i]:.10g}" for i in places[:5])
         raise LfdrError(f"Impossible values in {name} ({len(places):,}): {shown}. {_RULES[name]}")
 
-# %% ../../nbs/internals/02_model/02_inputs.ipynb #55997650
+# %% ../../nbs/internals/02_model/02_inputs.ipynb #7a102cfb
 def z_of_zero(p: Floats) -> float:
     """The |z| that a p-value of 0 stands for, judged by how its fellows are rounded."""
     p = p[p > 0]
+    if len(values := np.unique(p)) < 5 or len(p) < 100:
+        return float(statistics.z_from_p(0))
     # Only small values show whether decimals or significant digits were fixed.
-    telling = len(p) >= 100 and len(np.unique(p[p < 0.1])) >= 5
-    decimals = [d for d in range(2, 7) if telling and np.allclose(p, p.round(d), 1e-9, 0)]
-    return float(statistics.z_from_p(0.25 * 10.0 ** -decimals[0] if decimals else 0))
+    steps = [10.0**-d for d in range(1, 7) if d == 1 or np.sum(values < 0.1) >= 5]
+    # A share of B permutations is a multiple of 1/B.
+    steps += [1 / (k * 10**d) for d in range(1, 5) for k in (2, 2.5, 4, 5) if len(steps) > 1]
+    fitting = [s for s in steps if np.allclose(values, (values / s).round() * s, 1e-9, 0)]
+    return float(statistics.z_from_p(max(fitting, default=0) / 4))
 
 
 def looks_like_p(tests: int, largest_z: float) -> bool:
@@ -80,12 +88,11 @@ def zero_p_warning(count: int, z: float) -> LfdrWarning:
     """Say what became of p-values of exactly 0."""
     return LfdrWarning(
         "zero_p",
-        f"Tests with p = 0 ({count:,}) were counted among the strongest, at "
-        f"|z| = {z:.1f}. Their true size is unknown, so the fit may be distorted. "
-        "Give beta with se, or -log10(p), if you have them.",
+        f"Tests with p = 0 ({count:,}) were counted among the strongest, at |z| = {z:.1f}. Their "
+        "true size is unknown. If the tool can write -log10(p) or more digits, use those.",
     )
 
-# %% ../../nbs/internals/02_model/02_inputs.ipynb #06ef1a74
+# %% ../../nbs/internals/02_model/02_inputs.ipynb #d3205bc9
 @dataclass(frozen=True)
 class Statistics:
     """z for each test, whether its sign means anything, and what to tell the caller."""
@@ -102,6 +109,7 @@ def to_z(**given: Any) -> Statistics:
     if tuple(given) not in _FORMULAS:
         raise LfdrError(
             "Give one of z=, chi2=, p=, neglog10p=, beta= with se=, or t= with df=. "
+            "chi2 and beta may have df= too. "
             f"You gave {' and '.join(given) or 'none'}."
         )
     indexes = [values.index for values in given.values() if hasattr(values, "iloc")]

@@ -1,0 +1,93 @@
+"""The reference inputs that once went wrong, each with its right result."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from samples import codes
+
+import lfdr_nb as lfdr
+
+
+@pytest.fixture
+def fit(shared):
+    return lambda name, **options: lfdr.fit_file(next(shared.glob(f"cases/{name}.*")), **options)
+
+
+def said(result, code):
+    return next(warning.message for warning in result.warnings if warning.code == code)
+
+
+@pytest.mark.parametrize("name", ["regenie_failed_tests", "plink2_unfinished"])
+def test_withdrawn_rows(fit, name):
+    result = fit(name)
+    assert result.discoveries().empty
+    assert result.to_dict()["reading"]["skipped"]["withdrawn"]["count"] >= 20
+
+
+def test_a_fold_change_for_another_contrast(fit):
+    assert (fit("deseq2_lrt").lfdr[:8] < 0.01).all()
+
+
+@pytest.mark.parametrize(("name", "found"), [("t_on_6_df", 0), ("mtag", 53)])
+def test_the_right_statistic(fit, name, found):
+    assert len(fit(name).discoveries()) == found
+
+
+def test_a_p_value_that_underflowed_to_1(fit):
+    result = fit("top_hit_with_p_1")
+    assert result.lfdr[0] < 1e-6 and "line 2)" in said(result, "contradiction")
+
+
+def test_interaction(fit):
+    message = said(fit("plink2_interaction"), "interaction")
+    assert "ADDxAGE" in message and "--test" in message
+    assert "interaction" not in codes(fit("plink2_interaction", test="ADDxAGE"))
+
+
+@pytest.mark.parametrize("inflation", [None, "estimate"])
+def test_spike(fit, inflation):
+    result = fit("spike_at_p_1", inflation=inflation)
+    assert len(result.discoveries()) <= 120 and result.inflation >= 1
+    assert "spike_at_one" in codes(result) and "deflation" not in codes(result)
+
+
+def test_floor(fit, shared):
+    p = pd.read_csv(shared / "cases/permutation_floor.tsv.gz", sep="\t")["p"]
+    assert (fit("permutation_floor").lfdr[p == p.min()] < 0.2).all()
+
+
+def test_rare_variants(fit):
+    message = said(fit("rare_variants"), "rare_variants")
+    assert "may be false" in message
+    assert fit("rare_variants", where=message.split('"')[1]).discoveries().empty
+
+
+def test_prefiltered(fit):
+    with pytest.raises(lfdr.LfdrError, match="selection"):
+        fit("prefiltered_genes")
+
+
+def test_signs_that_say_nothing(fit):
+    with pytest.raises(lfdr.LfdrError, match="sign"):
+        fit("all_z_negative", method="hb", null="mle")
+    assert 45 < len(fit("all_z_negative", method="hb").discoveries()) < 75
+
+
+@pytest.mark.parametrize(
+    ("name", "n"), [("deseq2_mostly_na", 4572), ("scanpy", 10_000), ("odds_ratio_interval", 10_000)]
+)
+def test_ordinary_files(fit, name, n):
+    result = fit(name)
+    assert result.n == n and not result.warnings
+    assert n == 4572 or round(result.mean_chi2, 3) == 1.245
+
+
+def test_header_too_wide(fit):
+    with pytest.raises(lfdr.LfdrError, match="12 names.* 11 fields"):
+        fit("header_too_wide")
+
+
+def test_thousands_points(fit):
+    result = fit("thousands_points")
+    assert result.loci()["n_variants"].sum() == len(result.discoveries()) == 93
+    assert np.all(result.discoveries()["BP"] % 20_011 == 10_000)
