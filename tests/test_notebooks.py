@@ -21,7 +21,7 @@ def code_cells(notebook):
 @each_notebook
 def test_it_runs(path, request):
     source = "\n".join(cell.source for cell in code_cells(nbformat.read(path, 4)))
-    if re.search(r"datasets\.(prostate|phactr1|bmi)\(", source):
+    if re.search(r"datasets\.(prostate|phactr1|bmi|bmi_halves|height)\(", source):
         request.getfixturevalue("shared")
     if "datasets.genotypes(" in source:
         try:

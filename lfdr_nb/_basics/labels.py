@@ -73,10 +73,10 @@ class Labels:
         """The names of some tests' labels."""
         return np.array([*self.names, ""], dtype=object)[self.codes[places]]
 
-# %% ../../nbs/internals/01_basics/04_labels.ipynb #3d68934d
-def score_suffix(columns: Iterable[object]) -> str:
-    """What to add to "lfdr" and "qvalue" so that no column is replaced."""
+# %% ../../nbs/internals/01_basics/04_labels.ipynb #84caa116
+def score_suffix(columns: Iterable[object], scores: tuple[str, ...] = ("lfdr", "qvalue")) -> str:
+    """What to add to the names of the scores so that no column is replaced."""
     taken, suffix = {str(column).lower() for column in columns}, ""
-    while taken & {"lfdr" + suffix, "qvalue" + suffix}:
+    while taken & {name + suffix for name in scores}:
         suffix += "_new"
     return suffix

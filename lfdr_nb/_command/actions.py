@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit', 'score', 'many', 'demo', 'lessons']
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #ead43f40
+# %% ../../nbs/internals/12_command/01_actions.ipynb #963b9faf
 import argparse
 import json
 import math
@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._basics.errors import LfdrError, disk_errors
+from .._basics.errors import LfdrError, check_level, disk_errors
 from .console import legible
 from .._interface.fit_class import load
 from .._interface.fit_many import connect, fit_many
@@ -25,7 +25,7 @@ from .._pipeline.result import Result
 from .._views.text import as_data, as_text, facts
 from .._writing.safety import check_paths, descriptor
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #9a0ae2ab
+# %% ../../nbs/internals/12_command/01_actions.ipynb #497e4047
 @contextmanager
 def _progress() -> Iterator[Callable[[str, float], None] | None]:
     """A bar for each pass, if someone is watching."""
@@ -56,6 +56,10 @@ def _options(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     if args.json and _takes_stdout(args):
         raise LfdrError("--json and -o - both want standard output. Write the table to a file.")
     names = [*FileOptions.__annotations__, "method", "bounds", "null", "inflation", "threshold"]
+    if getattr(args, "effects", None):
+        if not (args.scored if "scored" in args else args.output or args.hits):
+            raise LfdrError("--effects adds columns to scored rows. Name an output for them.")
+        names.append("effects")
     given = {name: value for name in names if (value := getattr(args, name, None)) is not None}
     with connect(args.scheduler) as client, _progress() as progress:
         yield given | {"client": client, "progress": progress}
@@ -67,7 +71,7 @@ def _tell(args: argparse.Namespace, data: dict[str, Any], lines: list[tuple[str,
     if args.json:
         print(json.dumps(data, allow_nan=False))
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #075db0ce
+# %% ../../nbs/internals/12_command/01_actions.ipynb #cda29375
 def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
     from lfdr_nb._writing.tables import OutputTable
 
@@ -90,19 +94,20 @@ def _write_extras(args: argparse.Namespace, result: Result, data: dict[str, Any]
         saving.save(args.save, result.fitted, result.about())
         yield f"{args.save}, the saved fit"
     if args.hits:
-        write_hits(result, args.hits)
+        write_hits(result, args.hits, args.effects)
         yield f"{args.hits}, with the {data['n_discoveries']:,} discoveries"
     if args.report:
         from lfdr_nb._views.report import write_report
 
-        write_report(result, args.report, args.threshold, args.title)
+        write_report(result, args.report, args.threshold, args.title, args.locus_distance)
         yield f"{args.report}, the report"
-    if args.loci:
-        loci, notes = result.loci(args.threshold, args.locus_distance)
+    if args.loci or args.locus_fdr is not None:
+        loci, notes = result.loci(args.threshold, args.locus_distance, args.locus_fdr)
         data["warnings"] += [note.to_dict() for note in notes]
-        write_frame(loci, Path(args.loci))
-        data["n_loci"] = len(loci["lead"])
-        yield f"{args.loci}, with {data['n_loci']:,} loci"
+        data |= {"n_loci": len(loci["lead"]), "locus_fdr": args.locus_fdr}
+        if args.loci:
+            write_frame(loci, Path(args.loci))
+            yield f"{args.loci}, with {data['n_loci']:,} loci"
 
 
 def fit(args: argparse.Namespace) -> None:
@@ -110,7 +115,8 @@ def fit(args: argparse.Namespace) -> None:
     from lfdr_nb._pipeline.files import fit_files
 
     _check_outputs(args, args.files)
-    most_kept = math.inf if args.hits or args.loci or args.report else 0
+    check_level(args.locus_fdr or 0)
+    most_kept = math.inf if args.hits or args.loci or args.report or args.locus_fdr else 0
     with _options(args) as options:
         result = fit_files(args.files, args.output, most_kept=most_kept, **options)
     data, written = as_data(result, result.level), list[str]()

@@ -14,7 +14,7 @@ from . import actions
 from .._version import __version__
 from ..estimators.methods import ESTIMATORS
 
-# %% ../../nbs/internals/12_command/02_flags.ipynb #53efed05
+# %% ../../nbs/internals/12_command/02_flags.ipynb #f31be7fb
 def _reading_flags() -> argparse.ArgumentParser:
     reading = argparse.ArgumentParser(add_help=False)
     reading.add_argument(
@@ -28,6 +28,9 @@ def _reading_flags() -> argparse.ArgumentParser:
         "--where",
         metavar="CONDITION",
         help='use only the rows that meet it: "INFO > 0.8 AND MAF >= 0.01"',
+    )
+    reading.add_argument(
+        "--effects", action="store_true", help="also write lfsr, shrunk_z and shrunk_beta"
     )
     reading.add_argument("--json", action="store_true", help="print the result as one JSON object")
     reading.add_argument("--scheduler", metavar="ADDRESS", help="run on a dask cluster")
@@ -45,6 +48,7 @@ def _reading_flags() -> argparse.ArgumentParser:
         "pos": "positions in bases",
         "id": "the variants' names",
         "by": "reference classes, each fitted by itself",
+        "covariate": "a number with which the share and size of effects may vary",
     }.items():
         columns.add_argument(f"--{flag}", metavar="COL", help=meaning)
     columns.add_argument("--test", metavar="NAME", help="use the rows whose TEST column is NAME")
@@ -65,7 +69,7 @@ def _fitting_flags() -> argparse.ArgumentParser:
     )
     return fitting
 
-# %% ../../nbs/internals/12_command/02_flags.ipynb #4bbdbbe5
+# %% ../../nbs/internals/12_command/02_flags.ipynb #e73c889a
 def _add_hits(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--hits", metavar="FILE", help="write the discoveries' rows, strongest first"
@@ -87,7 +91,10 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
         type=float,
         default=5e5,
         metavar="BP",
-        help="the gap that parts two loci (default 500000)",
+        help="how far a locus reaches from its lead (default 500000)",
+    )
+    fit.add_argument(
+        "--locus-fdr", type=float, metavar="Q", help="choose the loci by their own q-value"
     )
 
 # %% ../../nbs/internals/12_command/02_flags.ipynb #e11013c9

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit', 'FileOptions', 'fit_file']
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #294a5eb7
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #298df860
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -17,12 +17,13 @@ from .._basics.errors import AnyPath, LfdrError, LfdrWarning
 from .._basics.labels import Labels, chromosome_name
 from .fit_class import Fit
 from .._pipeline.batches import TestBatch, summarise
-from .._pipeline.fitted_study import FittedStudy
+from .._pipeline.covariates import covariate_table
+from .._pipeline.fitted_study import FittedStudy, check_covariate
 from .._writing.safety import path_list
 from ..estimators.methods import Settings
 from ..model.inputs import as_floats, looks_like_p, to_z
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #a97fb2ee
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #f4c1dffb
 def _announce(result: Fit) -> Fit:
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=3)
@@ -30,10 +31,15 @@ def _announce(result: Fit) -> Fit:
 
 
 def _annotate(
-    tests: TestBatch, by: Any = None, chrom: Any = None, pos: Any = None, id: Any = None
+    tests: TestBatch,
+    by: Any = None,
+    chrom: Any = None,
+    pos: Any = None,
+    id: Any = None,
+    covariate: Any = None,
 ) -> TestBatch:
-    """Attach the classes, positions and names that were given as arrays."""
-    for name, values in (("by", by), ("chrom", chrom), ("pos", pos), ("id", id)):
+    """Attach the classes, positions, names and covariate that were given as arrays."""
+    for name, values in dict(by=by, chrom=chrom, pos=pos, id=id, covariate=covariate).items():
         if values is not None:
             tests.check_aligned(name, values)
     if (chrom is None) != (pos is None):
@@ -42,6 +48,8 @@ def _annotate(
         tests = replace(
             tests, chrom=Labels.of(chrom, chromosome_name), pos=as_floats(pos, "pos").copy()
         )
+    if covariate is not None:
+        tests = replace(tests, covariate=as_floats(covariate, "covariate").copy())
     if id is not None:
         tests = replace(tests, ids=np.array(id, object).take)
     return tests if by is None else replace(tests, classes=Labels.of(by))
@@ -64,6 +72,9 @@ def _read(
     else:
         given = to_z(**statistic)
         tests, notes = TestBatch(given.z, given.signed, index=given.index), given.warnings
+        if statistic.get("beta") is not None:
+            beta = np.broadcast_to(as_floats(statistic["beta"], "beta"), len(given.z))
+            tests = replace(tests, beta=beta.copy())
         largest = 0 if statistic["neglog10p"] is None else np.fmax.reduce(given.z, initial=0)
         if looks_like_p(len(given.z), largest):
             raise LfdrError(
@@ -72,7 +83,7 @@ def _read(
         extras = extras | {"id": None} if isinstance(extras.get("id"), str) else extras
     return _annotate(tests, **extras), notes, reading
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #197eb983
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #db1156d2
 def fit(
     table: Any = None,
     *,
@@ -94,6 +105,7 @@ def fit(
     id: Any = None,
     test: str | None = None,
     where: str | None = None,
+    covariate: Any = None,
 ) -> Fit:
     """Estimate the local false discovery rate of every test in a study.
 
@@ -124,11 +136,16 @@ def fit(
         Which rows of `table` to use, by the value in its TEST column.
     where : str, optional
         A condition on the columns of `table`, such as "INFO > 0.8". Other rows are left out.
+    covariate : array_like or str, optional
+        A number for each test that is independent of its noise, such as an LD score. The share
+        of nulls and the size of effects then vary smoothly with it. Only its order matters.
+        Tests where it is NaN take the pooled fit.
 
     Returns
     -------
     Fit
-        Its `lfdr` and `qvalue` line up with the input, with NaN for unusable tests.
+        Its `lfdr`, `qvalue`, `lfsr` and `shrunk_z` line up with the input, with NaN
+        for unusable tests.
 
     Raises
     ------
@@ -148,13 +165,17 @@ def fit(
     """
     settings = Settings(method, bounds, null, inflation)
     statistic = dict(z=z, chi2=chi2, p=p, neglog10p=neglog10p, beta=beta, se=se, t=t, df=df)
-    tests, notes, reading = _read(
-        table, statistic, dict(by=by, chrom=chrom, pos=pos, id=id), dict(test=test, where=where)
-    )
+    if covariate is not None:
+        check_covariate(settings, by is not None)
+    extras = dict(by=by, chrom=chrom, pos=pos, id=id, covariate=covariate)
+    tests, notes, reading = _read(table, statistic, extras, dict(test=test, where=where))
     fitted = FittedStudy.fit(summarise(tests), settings, notes, by if isinstance(by, str) else None)
+    if covariate is not None:
+        column = covariate if isinstance(covariate, str) else None
+        fitted = fitted.with_covariate(column, *covariate_table(lambda work: [work([tests])]))
     return _announce(Fit(fitted, len(tests.z), [tests], reading))
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #f50e609f
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #a919641b
 class FileOptions(TypedDict, total=False):
     """How to read a file. All but the last three name a column, and `df` may be a number."""
 
@@ -170,6 +191,7 @@ class FileOptions(TypedDict, total=False):
     pos: str
     id: str
     by: str
+    covariate: str
     test: str
     where: str
     encoding: str
@@ -186,6 +208,7 @@ def fit_file(
     threshold: float = 0.2,
     client: Any = None,
     progress: Callable[[str, float], None] | None = None,
+    effects: bool = False,
     **options: Unpack[FileOptions],
 ) -> Fit:
     """Fit one study from files, in constant memory, and write its scored rows.
@@ -204,10 +227,12 @@ def fit_file(
         Share the files among its workers, which must see the same file system.
     progress : callable, optional
         Called with the name of a pass and the share of it that is done.
+    effects : bool
+        Also write `lfsr`, `shrunk_z` and `shrunk_beta`, as far as the input allows.
     **options : str
         Column names for `z`, `chi2`, `p`, `neglog10p`, `beta`, `se`, `t`, `df`, `chrom`, `pos`,
-        `id` and `by`; the `test` whose rows to use; a condition `where`, as for `fit`; and the
-        `encoding`.
+        `id`, `by` and `covariate`; the `test` whose rows to use; a condition `where`, as for
+        `fit`; and the `encoding`.
 
     Returns
     -------
@@ -229,6 +254,7 @@ def fit_file(
         threshold=threshold,
         client=client,
         progress=progress,
+        effects=effects,
         **settings,
         **options,
     )

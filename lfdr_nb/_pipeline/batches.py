@@ -25,9 +25,21 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['TestBatch', 'summarise', 'concatenated']
+__all__ = ['EFFECTS', 'lacking', 'TestBatch', 'summarise', 'concatenated']
 
-# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #bccc18b5
+# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #1c0223ec
+EFFECTS = ("lfsr", "shrunk_z", "shrunk_beta")
+
+
+def lacking(name: str, signed: bool, has_beta: bool) -> str:
+    """Why such an input cannot give this score, or nothing."""
+    if name.startswith("shrunk") and not signed:
+        return f"{name} needs the sign of each test, which p and χ² lack. Give z, or beta with se."
+    if name == "shrunk_beta" and not has_beta:
+        return "shrunk_beta needs each effect and its standard error. Give beta with se."
+    return ""
+
+# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #598135f2
 def _among(fetch: Callable[[NDArray[Any]], Any], places: NDArray[Any], chosen: NDArray[Any]) -> Any:
     return fetch(places[chosen])
 
@@ -45,6 +57,8 @@ class TestBatch:
     start: int = 0
     rows: Callable[[NDArray[Any]], pd.DataFrame] | None = None
     ids: Callable[[NDArray[Any]], Any] | None = None
+    beta: Floats | None = None
+    covariate: Floats | None = None
 
     def check_aligned(self, name: str, values: Any) -> None:
         """Refuse values that do not line up with these tests."""
@@ -72,18 +86,28 @@ class TestBatch:
             self.labels(places),
             rows=self.rows and partial(_among, self.rows, places),
             ids=self.ids and partial(_among, self.ids, places),
+            beta=None if self.beta is None else self.beta[places],
+            covariate=None if self.covariate is None else self.covariate[places],
         )
 
+    def score(self, fitted: FittedStudy, name: str = "lfdr") -> Floats:
+        """One score for each test."""
+        if lack := lacking(name, self.signed, self.beta is not None):
+            raise LfdrError(lack)
+        if name == "shrunk_beta" and self.beta is not None:
+            return self.beta * (self.score(fitted, "shrunk_z") / np.where(self.z, self.z, 1))
+        return fitted.score(name, self.z, self.classes, self.covariate)
+
     def scores(self, fitted: FittedStudy, places: NDArray[Any]) -> dict[str, Floats]:
-        """Both scores of some tests."""
-        classes = self.classes and self.classes.take(places)
-        return {name: fitted.score(name, self.z[places], classes) for name in ("lfdr", "qvalue")}
+        """The LFDR and the q-value of some tests."""
+        some = self.take(places)
+        return {name: some.score(fitted, name) for name in ("lfdr", "qvalue")}
 
     def discoveries(self, fitted: FittedStudy, u: float) -> pd.DataFrame:
         """The rows whose LFDR is below u."""
         import pandas as pd
 
-        places = np.flatnonzero(fitted.score("lfdr", self.z, self.classes) < u)
+        places = np.flatnonzero(self.score(fitted) < u)
         z = self.z[places]
         table = (
             self.rows(places)
@@ -96,23 +120,32 @@ class TestBatch:
         scores = {name + suffix: values for name, values in self.scores(fitted, places).items()}
         return table.set_axis(self.labels(places)).assign(**scores)
 
-# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #31afc0f1
-def summarise(tests: TestBatch) -> StudySummary:
+# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #7e4462db
+def summarise(tests: TestBatch, may_be_short: bool = True) -> StudySummary:
     """The Summaries of a batch, by genome block and by class."""
     if tests.chrom is None or tests.pos is None:
         return StudySummary.of(tests.z, tests.signed, labels=tests.classes)
     hashes = np.array([*(zlib.crc32(name.encode()) for name in tests.chrom.names), 0], np.int64)
-    blocks = block_of(hashes[tests.chrom.codes], np.where(tests.chrom.codes < 0, np.nan, tests.pos))
-    return StudySummary.of(tests.z, tests.signed, blocks, tests.classes)
+    hashes, pos = hashes[tests.chrom.codes], np.where(tests.chrom.codes < 0, np.nan, tests.pos)
+    summaries = StudySummary.of(tests.z, tests.signed, block_of(hashes, pos), tests.classes)
+    if may_be_short and summaries.short:
+        return summaries.with_small_blocks(tests.z, tests.signed, block_of(hashes, 5 * pos))
+    return summaries
 
-# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #f2cfba90
+# %% ../../nbs/internals/06_pipeline/04_batches.ipynb #69e28e90
 def concatenated(parts: Sequence[TestBatch]) -> TestBatch:
     """Batches end to end, without their labels or their rows."""
-    positions = [part.pos for part in parts if part.pos is not None]
+
+    def joined(name: str) -> Floats | None:
+        held = [getattr(part, name) for part in parts if getattr(part, name) is not None]
+        return np.concatenate(held) if held else None
+
     return TestBatch(
         np.concatenate([part.z for part in parts]),
         parts[0].signed,
         Labels.joined([part.classes for part in parts if part.classes]),
         Labels.joined([part.chrom for part in parts if part.chrom]),
-        np.concatenate(positions) if positions else None,
+        joined("pos"),
+        beta=joined("beta"),
+        covariate=joined("covariate"),
     )

@@ -5,32 +5,54 @@
 # %% auto #0
 __all__ = ['fit_files', 'write_hits', 'score_files']
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #98a34850
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #b085914b
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._basics.errors import AnyPath, check_level, disk_errors
+from .._basics.errors import AnyPath, LfdrWarning, check_level, disk_errors
 from .._basics.forks import fork_safe, in_new_process, stranded
 from .._basics.scratch import Scratch
-from .fitted_study import FittedStudy
+from .batches import EFFECTS, lacking
+from .covariates import covariate_table
+from .fitted_study import FittedStudy, check_covariate
 from .highlights import Picker
 from .passes import Passes, Progress
 from .result import Result
 from .sources import FileRows, FileTests, open_study
+from .._reading.plan import ColumnPlan
 from .._reading.rows import joined
 from .._reading.study import StudyReader
 from .._writing.safety import check_paths, is_stream
 from .._writing.tables import OutputTable
 from ..estimators.methods import Settings
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #bbbcf5b2
-def _scored_table(path: AnyPath, reader: StudyReader) -> OutputTable:
-    return OutputTable.scored(Path(os.path.expanduser(path)), reader.tables, reader.plan.id)
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #e2964b0b
+def _effect_names(plan: ColumnPlan, wanted: bool) -> list[str]:
+    return [
+        name for name in EFFECTS if wanted and not lacking(name, plan.signed, bool(plan.effect))
+    ]
+
+
+def _effect_notes(fitted: FittedStudy, plan: ColumnPlan, wanted: bool) -> list[LfdrWarning]:
+    """Refuse effects that the fit cannot give, and say if the input allows only lfsr."""
+    if not wanted:
+        return []
+    fitted.check_effects()
+    lack = lacking("shrunk_z", plan.signed, True)
+    return [LfdrWarning("no_effect_sizes", f"Of the effects, only lfsr is given: {lack}")] * bool(
+        lack
+    )
+
+
+def _scored_table(path: AnyPath, reader: StudyReader, effects: bool) -> OutputTable:
+    names = _effect_names(reader.plan, effects)
+    return OutputTable.scored(Path(os.path.expanduser(path)), reader.tables, reader.plan.id, names)
 
 
 @contextmanager
@@ -40,16 +62,17 @@ def _first_pass(
     picking: bool,
     client: Any,
     progress: Progress | None,
+    effects: bool = False,
 ) -> Iterator[Passes]:
-    target = None if output is None else _scored_table(output, reader)
+    target = None if output is None else _scored_table(output, reader, effects)
     beside = target and not is_stream(target.path) and Path(os.path.realpath(target.path)).parent
     with (
         disk_errors("write a temporary file"),
         Scratch(beside or (client and Path.cwd()) or None) as folder,
     ):
-        yield Passes(reader, target, picking, folder, client, progress)
+        yield Passes(reader, target, picking, folder, client, progress, effects)
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #7dc7c493
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #496b0605
 def fit_files(
     files: Sequence[AnyPath],
     output: AnyPath | None = None,
@@ -58,42 +81,48 @@ def fit_files(
     threshold: float = 0.2,
     client: Any = None,
     progress: Progress | None = None,
+    effects: bool = False,
     **options: Any,
 ) -> Result:
     """Fit files, and score them with that fit. `options` are the settings and the columns."""
     if stranded():  # kept rows could not be opened here
-        return in_new_process(fit_files, files, output, threshold=threshold, **options)
+        return in_new_process(
+            fit_files, files, output, threshold=threshold, effects=effects, **options
+        )
     settings = Settings(**{key: options.pop(key) for key in options.keys() & vars(Settings())})
     check_level(threshold)
     check_paths(files, [output])
     reader = open_study(files, options, {}, client and Path.cwd())
-    with _first_pass(reader, output, most_kept > 0, client, progress) as passes:
+    if (covariate := reader.plan.covariate) is not None:
+        check_covariate(settings, reader.plan.by is not None)
+    with _first_pass(reader, output, most_kept > 0, client, progress, effects) as passes:
         notes = passes.row_counts.review(reader.plan, passes.summaries.pooled().largest)
         fitted = FittedStudy.fit(passes.summaries, settings, notes, reader.plan.by)
+        if covariate is not None:
+            fitted = fitted.with_covariate(covariate, *covariate_table(passes.walk))
+        notes = fitted.warnings + _effect_notes(fitted, reader.plan, effects)
+        fitted = replace(fitted, warnings=notes)
         many = sum(counts[lfdr < threshold].sum() for lfdr, counts in fitted.binned_lfdr())
-        picker = Picker(fitted.summary, threshold) if many < most_kept else None
+        picker = Picker(fitted.summary, threshold, fitted.inflation) if many < most_kept else None
         found, kept = passes.score(fitted, threshold, picker)
     rows, tests = passes.row_counts.counts["rows"], FileTests(reader, files)
     return Result(fitted, rows, tests, passes.reading(), threshold, {threshold: found}, kept)
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #020f7e63
-def write_hits(result: Result, path: AnyPath) -> None:
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #bd1cc762
+def write_hits(result: Result, path: AnyPath, effects: bool = False) -> None:
     """Write the rows of a file's discoveries, strongest first, with their scores."""
     named = result.highlights(result.level).named
     assert isinstance(result.tests, FileTests)
     rows = joined([tests.rows.rows for tests in named if isinstance(tests.rows, FileRows)])
-    lfdr, qvalue = (
-        np.concatenate([result.fitted.score(name, tests.z, tests.classes) for tests in named])
-        for name in ("lfdr", "qvalue")
-    )
-    order = np.lexsort((-np.abs(np.concatenate([tests.z for tests in named])), lfdr))
-    order = order[lfdr[order] < result.level]
-    output = _scored_table(path, result.tests.reader)
+    output = _scored_table(path, result.tests.reader, effects)
+    scores = [np.concatenate([t.score(result.fitted, s) for t in named]) for s in output.scores]
+    order = np.lexsort((-np.abs(np.concatenate([tests.z for tests in named])), scores[0]))
+    order = order[scores[0][order] < result.level]
     output = output.of_kinds(output.kinds(rows))
     output.check_length(len(order))
-    output.write([output.scored_piece(rows.take(order), lfdr[order], qvalue[order])])
+    output.write([output.scored_piece(rows.take(order), *(score[order] for score in scores))])
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #87992b53
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #0c1073e2
 @fork_safe
 def score_files(
     fitted: FittedStudy,
@@ -105,27 +134,29 @@ def score_files(
     threshold: float = 0.2,
     client: Any = None,
     progress: Progress | None = None,
+    effects: bool = False,
     **options: Any,
 ) -> dict[str, Any]:
     """Score files with a fit that was made elsewhere, by the same columns if they have them."""
     check_level(threshold)
     check_paths(files, [output, hits])
-    reader = open_study(
-        files,
-        options | {"by": fitted.class_column(options.get("by"))},
-        fitted_flags,
-        client and Path.cwd(),
-    )
-    with _first_pass(reader, output, hits is not None, client, progress) as passes:
+    columns = {
+        "by": fitted.class_column(options.get("by")),
+        "covariate": fitted.covariate_column(options.get("covariate")),
+    }
+    reader = open_study(files, options | columns, fitted_flags, client and Path.cwd())
+    about_effects = _effect_notes(fitted, reader.plan, effects)
+    with _first_pass(reader, output, hits is not None, client, progress, effects) as passes:
         summary, rows = passes.summaries.pooled(), passes.row_counts.counts["rows"]
         notes = passes.row_counts.review(reader.plan, summary.largest)
-        notes += fitted.unknown_classes(passes.summaries.by_class)
+        notes += fitted.unknown_classes(passes.summaries.by_class) + about_effects
         fitted.check_signs(summary.signed)
         found, kept = passes.score(
             fitted, threshold, None if hits is None else Picker(summary, threshold)
         )
     if hits is not None:
-        write_hits(Result(fitted, rows, FileTests(reader, files), level=threshold, kept=kept), hits)
+        result = Result(fitted, rows, FileTests(reader, files), level=threshold, kept=kept)
+        write_hits(result, hits, effects)
     return {
         "n": summary.n,
         "n_skipped": rows - summary.n,

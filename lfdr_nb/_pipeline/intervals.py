@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['intervals']
 
-# %% ../../nbs/internals/06_pipeline/02_intervals.ipynb #bdf3be98
+# %% ../../nbs/internals/06_pipeline/02_intervals.ipynb #3db3737e
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,9 @@ import numpy as np
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError
 from ..estimators import jackknife
+from ..estimators._small_effects import ScaleMixture, fit_scales
 from ..estimators.methods import ESTIMATORS, Estimate, Settings
+from ..estimators.mixture import fit_mixture
 from ..estimators.moments import in_range, moment_covariance
 from ..estimators.summary import Summary
 from ..model.models import Model, TwoGroups
@@ -30,7 +32,7 @@ def _delta_errors(quantities: Callable[[Model], Floats], model: Model, summary: 
     )
     return np.sqrt(np.diag(slopes.T @ moment_covariance(summary) @ slopes))
 
-# %% ../../nbs/internals/06_pipeline/02_intervals.ipynb #b5b7a3f5
+# %% ../../nbs/internals/06_pipeline/02_intervals.ipynb #bb8c8998
 def intervals(
     fit: Estimate,
     settings: Settings,
@@ -45,6 +47,9 @@ def intervals(
         return np.array([model.pi0, getattr(model, "ncp", np.nan), model.threshold(u) * inflation])
 
     def refit(part: Summary) -> Floats:
+        if fit.method == "mixture":  # within the family that was chosen
+            scales = isinstance(fit.model, ScaleMixture)
+            return quantities(fit_scales(part) if scales else fit_mixture(part))
         try:
             return quantities(
                 ESTIMATORS[fit.method](part, replace(settings, method=fit.method), 1).model

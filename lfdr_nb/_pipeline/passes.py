@@ -31,7 +31,7 @@ from .._writing.tables import OutputTable
 # %% auto #0
 __all__ = ['Progress', 'Passes']
 
-# %% ../../nbs/internals/06_pipeline/09_passes.ipynb #082bc086
+# %% ../../nbs/internals/06_pipeline/09_passes.ipynb #60fbb4a2
 Progress = Callable[[str, float], None]
 
 
@@ -49,11 +49,13 @@ def _read_file(
     picking: bool,
     progress: Progress | None,
     i: int,
+    effects: bool = False,
 ) -> _FileRead:
     def digest(batch: RowBatch) -> tuple[StudySummary, Spooled, dict[str, int], float]:
         tests = tests_of(batch, reader.plan)
+        tests = tests if effects else replace(tests, beta=None)
         return (
-            summarise(tests),
+            summarise(tests, may_be_short=summaries.short),
             Spooled.of(tests, batch.parsed.rows, bool(output), picking),
             output.kinds(batch.parsed.rows) if output else {},
             batch.share_read,
@@ -70,7 +72,17 @@ def _read_file(
                 progress("Reading", (i + share) / len(reader.tables))
     return _FileRead(summaries, row_counts, spool, kinds)
 
-# %% ../../nbs/internals/06_pipeline/09_passes.ipynb #ae17c19a
+# %% ../../nbs/internals/06_pipeline/09_passes.ipynb #b0da9136
+def _numbered(spool: Path, start: int) -> Iterator[Spooled]:
+    for item in unspool(spool):
+        yield replace(item, tests=replace(item.tests, start=start))
+        start += len(item.tests.z)
+
+
+def _walk(work: Callable[[Any], Any], job: tuple[Path, int]) -> Any:
+    return work(item.tests for item in _numbered(*job))
+
+
 class _Scored(NamedTuple):
     piece: Any
     rows: int
@@ -87,12 +99,11 @@ class _Scoring:
 
     def batch(self, item: Spooled) -> _Scored:
         tests, piece, picked = item.tests, None, None
-        lfdr = self.fitted.score("lfdr", tests.z, tests.classes)
+        lfdr = tests.score(self.fitted)
         if self.output and item.rows:
             item = replace(item, rows=(rows := item.rows.loaded()))
-            piece = self.output.scored_piece(
-                rows, lfdr, self.fitted.score("qvalue", tests.z, tests.classes)
-            )
+            others = (tests.score(self.fitted, name) for name in self.output.scores[1:])
+            piece = self.output.scored_piece(rows, lfdr, *others)
         if self.picker:
             named, crowd = self.picker.pick(tests, lfdr)
             if kept := item.rows_at(named):
@@ -100,12 +111,7 @@ class _Scoring:
         return _Scored(piece, len(lfdr), int(np.count_nonzero(lfdr < self.level)), picked)
 
     def file(self, job: tuple[Path, int]) -> Iterator[_Scored]:
-        def numbered(spool: Path, start: int) -> Iterator[Spooled]:
-            for item in unspool(spool):
-                yield replace(item, tests=replace(item.tests, start=start))
-                start += len(item.tests.z)
-
-        return in_threads(self.batch, numbered(*job))
+        return in_threads(self.batch, _numbered(*job))
 
     def file_to_disk(self, job: tuple[Path, int]) -> Path:
         with (path := job[0].with_name(uuid.uuid4().hex)).open("wb") as file:
@@ -113,7 +119,7 @@ class _Scoring:
                 pickle.dump(scored, file, protocol=5)
         return path
 
-# %% ../../nbs/internals/06_pipeline/09_passes.ipynb #d8fd0908
+# %% ../../nbs/internals/06_pipeline/09_passes.ipynb #4e4b0a51
 class Passes:
     """One study's way through both passes, here or on the cluster of `client`."""
 
@@ -125,11 +131,13 @@ class Passes:
         folder: Path,
         client: Any = None,
         progress: Progress | None = None,
+        effects: bool = False,
     ) -> None:
         self.reader, self.output, self._client, self._progress = reader, output, client, progress
         self.summaries, self.row_counts = StudySummary(), RowCounts()
         self._jobs: list[tuple[Path, int]] = []
-        task = partial(_read_file, reader, folder, output, picking, None if client else progress)
+        watched = None if client else progress
+        task = partial(_read_file, reader, folder, output, picking, watched, effects=effects)
         kinds = Counter[str]()
         for read in self._map("Reading", task, range(len(reader.tables))):
             self._jobs.append((read.spool, self.row_counts.counts["rows"]))
@@ -150,6 +158,10 @@ class Passes:
             yield result
             if self._progress:
                 self._progress(stage, (i + 1) / len(items))
+
+    def walk(self, work: Callable[[Any], Any]) -> Iterator[Any]:
+        """What `work` makes of each file's batches of tests."""
+        return self._map("Ranking the covariate", partial(_walk, work), self._jobs)
 
     def score(
         self, fitted: FittedStudy, u: float, picker: Picker | None
@@ -188,6 +200,6 @@ class Passes:
         """What was read, and what was written."""
         written = self.output and {
             "file": str(self.output.path),
-            "columns": list(self.output.columns[-2:]),
+            "columns": list(self.output.columns[-len(self.output.scores) :]),
         }
         return self.reader.describe(self.row_counts) | {"output": written}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['save', 'load']
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #30696ae8
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #63e39e47
 import json
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -19,12 +19,14 @@ from .fitted_study import FittedStudy
 from .summaries import StudySummary
 from .._version import __version__
 from .._writing.safety import replacing
+from ..estimators._covariates import SIZE_EDGES, CovariateFit
+from ..estimators._small_effects import ScaleMixture
 from ..estimators.histogram import Histogram
 from ..estimators.methods import Estimate, Settings
 from ..estimators.summary import Summary
 from ..model.models import Mixture, Model, TwoGroups
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #720f93b4
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #5b14fa67
 _FORMAT, _VERSION = "lfdr_nb.fit", 2
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
@@ -42,10 +44,19 @@ def _summary(data: dict[str, Any]) -> Summary:
     summary.counts[data["bins"]], summary.offsets[data["bins"]] = data["counts"], data["offsets"]
     return summary
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #fd68fa7e
+
+def _each_data(summaries: dict[Any, Summary]) -> dict[Any, Any]:
+    return {key: _summary_data(summary) for key, summary in summaries.items() if summary.n}
+
+
+def _each(data: dict[str, Any], key_type: type) -> dict[Any, Summary]:
+    return {key_type(key): _summary(value) for key, value in data.items()}
+
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #a00c9e1c
 _KINDS: dict[str, type[Model]] = {
     "two_groups": TwoGroups,
     "mixture": Mixture,
+    "scale_mixture": ScaleMixture,
     "histogram": Histogram,
 }
 
@@ -77,7 +88,7 @@ def _estimate(data: dict[str, Any]) -> Estimate:
         data["method"], model, [LfdrWarning(**w) for w in data["warnings"]], raw, data["reason"]
     )
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #6c025e4e
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #01e6c1f7
 def _repair(data: dict[str, Any]) -> Repair:
     grid = data["grid"] and Grid(*(data["grid"][key] for key in ("scale", "step", "rounded")))
     repair = Repair(grid, data["floor"], data["spike"], data["irregular"])
@@ -85,7 +96,25 @@ def _repair(data: dict[str, Any]) -> Repair:
         raise ValueError("its repair is impossible")
     return repair
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #9e55052d
+
+def _covariate_data(fit: CovariateFit) -> dict[str, Any]:
+    weights = None if fit.weights is None else fit.weights.tolist()
+    tables = {"edges": fit.edges.tolist(), "counts": fit.counts.tolist(), "weights": weights}
+    return {"column": fit.column} | tables
+
+
+def _covariate(data: dict[str, Any], pooled: Any) -> CovariateFit:
+    edges, counts = np.array(data["edges"], float), np.array(data["counts"], np.int64)
+    weights = None if data["weights"] is None else np.array(data["weights"], float)
+    sound = counts.shape == (len(edges) + 2, len(SIZE_EDGES)) and (np.diff(edges) > 0).all()
+    if weights is not None:
+        sound &= weights.shape == (len(edges) + 1, len(pooled.sizes) + 1)
+        sound &= (weights >= 0).all() and np.allclose(weights.sum(1), 1)
+    if not sound:
+        raise ValueError("its covariate is impossible")
+    return CovariateFit(data["column"], edges, counts, pooled, weights)
+
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #af6e69f3
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
     data = {
@@ -96,14 +125,14 @@ def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
         "inflation": fitted.inflation,
         "by": fitted.by,
         "repair": asdict(fitted.repair),
+        "covariate": fitted.covariate and _covariate_data(fitted.covariate),
         "warnings": [warning.to_dict() for warning in fitted.warnings],
         "pooled": _estimate_data(fitted.pooled),
         "classes": {name: _estimate_data(estimate) for name, estimate in fitted.classes.items()},
         "about": about,
-        "blocks": {key: _summary_data(s) for key, s in fitted.summaries.by_block.items() if s.n},
-        "class_summaries": {
-            key: _summary_data(s) for key, s in fitted.summaries.by_class.items() if s.n
-        },
+        "blocks": _each_data(fitted.summaries.by_block),
+        "small_blocks": _each_data(fitted.summaries.by_small_block),
+        "class_summaries": _each_data(fitted.summaries.by_class),
     }
     with replacing(path) as file:
         file.write(json.dumps(data, allow_nan=False, separators=(",", ":")).encode() + b"\n")
@@ -118,9 +147,12 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
             raise ValueError("it is some other JSON")
         version = data["version"]
         if version <= _VERSION:
-            blocks = {int(key): _summary(value) for key, value in data["blocks"].items()}
+            if version == 1:
+                data |= {"repair": asdict(Repair()), "covariate": None, "small_blocks": {}}
             summaries = StudySummary(
-                blocks, {key: _summary(value) for key, value in data["class_summaries"].items()}
+                _each(data["blocks"], int),
+                _each(data["class_summaries"], str),
+                _each(data["small_blocks"], int),
             )
             if not (summaries.pooled().n > 0 and data["inflation"] > 0):
                 raise ValueError("it has no tests, or no valid inflation")
@@ -128,11 +160,12 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
                 summaries,
                 Settings(**data["settings"]),
                 data["inflation"],
-                _estimate(data["pooled"]),
+                pooled := _estimate(data["pooled"]),
                 {name: _estimate(value) for name, value in data["classes"].items()},
                 [LfdrWarning(**warning) for warning in data["warnings"]],
                 data["by"],
-                repair=_repair(data["repair"]) if version > 1 else Repair(),
+                repair=_repair(data["repair"]),
+                covariate=data["covariate"] and _covariate(data["covariate"], pooled.model),
             )
             return fitted, {
                 key: data["about"][key] for key in ("rows", "reading", "level", "found")

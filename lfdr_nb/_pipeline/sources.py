@@ -37,9 +37,9 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['open_study', 'tests_of', 'FileRows', 'Picked', 'join_picked', 'FileTests', 'read_frame']
 
-# %% ../../nbs/internals/06_pipeline/06_sources.ipynb #1ed87a8e
+# %% ../../nbs/internals/06_pipeline/06_sources.ipynb #fc0a6f89
 def _flags(options: Mapping[str, Any]) -> dict[str, str]:
-    known = (*STATISTIC_FLAGS, "chrom", "pos", "id", "by", "test", "where", "encoding")
+    known = (*STATISTIC_FLAGS, "chrom", "pos", "id", "by", "covariate", "test", "where", "encoding")
     if unknown := options.keys() - known:
         raise TypeError(
             f"Unknown argument {min(unknown)!r}. Options for reading are {', '.join(known)}."
@@ -55,11 +55,12 @@ def _flags(options: Mapping[str, Any]) -> dict[str, str]:
 def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table) -> dict[str, str]:
     """A saved fit's condition, and its statistic if this table has it and no other is named."""
     present = set(map(plain, table.columns))
-    if fitted.get("by") and fitted["by"] == flags.get("by") and plain(fitted["by"]) not in present:
-        raise LfdrError(
-            f"The saved fit has classes, and {table.name} lacks their column {fitted['by']!r}. "
-            "Add it, or name another with --by."
-        )
+    for role, what in (("by", "classes"), ("covariate", "a covariate")):
+        if (name := fitted.get(role)) and name == flags.get(role) and plain(name) not in present:
+            raise LfdrError(
+                f"The saved fit has {what}, and {table.name} lacks the column {name!r}. Add it, "
+                f"or name another with --{role}."
+            )
     named = {role: fitted[role] for role in STATISTIC_FLAGS if role in fitted}
     usable = present.issuperset(plain(name) for role, name in named.items() if role != "df")
     test = {"test": fitted["test"]} if "test" in fitted and "test" in present else {}
@@ -113,7 +114,15 @@ def open_study(
 
 def tests_of(batch: RowBatch, plan: ColumnPlan) -> TestBatch:
     """A batch's tests, without their rows."""
-    return TestBatch(batch.z, plan.signed, batch.classes, batch.chrom, batch.pos)
+    return TestBatch(
+        batch.z,
+        plan.signed,
+        batch.classes,
+        batch.chrom,
+        batch.pos,
+        beta=batch.cells.effect(plan.effect) if plan.effect else None,
+        covariate=None if plan.covariate is None else batch.cells.numbers(plan.covariate),
+    )
 
 # %% ../../nbs/internals/06_pipeline/06_sources.ipynb #4cb1fafc
 @dataclass(frozen=True)
@@ -143,7 +152,7 @@ class FileRows:
         named = column is not None and column in self.rows.columns
         return replace(tests, rows=self, ids=partial(self._names, str(column)) if named else None)
 
-# %% ../../nbs/internals/06_pipeline/06_sources.ipynb #be2006ea
+# %% ../../nbs/internals/06_pipeline/06_sources.ipynb #936cba8e
 class Picked(NamedTuple):
     """The highlights of one batch of a file."""
 
@@ -188,10 +197,11 @@ class FileTests(StudyTests):
         for table in self.reader.tables:
             table.check_unchanged()
 
-    def highlights(self, fitted: FittedStudy, level: float) -> Highlights:
-        picker, files = Picker(fitted.summary, level), [list[Picked]() for _ in self.reader.tables]
+    def highlights(self, fitted: FittedStudy, level: float, every_lead: bool = False) -> Highlights:
+        picker = Picker(fitted.summary, level, fitted.inflation, every_lead)
+        files = [list[Picked]() for _ in self.reader.tables]
         for i, tests, rows in self._walk():
-            named, crowd = picker.pick(tests, fitted.score("lfdr", tests.z, tests.classes))
+            named, crowd = picker.pick(tests, tests.score(fitted))
             files[i].append(Picked(tests.take(named), rows.rows.take(named), tests.take(crowd)))
         return join_picked(self.reader, level, files)
 

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['MOST_CLASSES', 'StudySummary']
 
-# %% ../../nbs/internals/06_pipeline/01_summaries.ipynb #60829d34
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+# %% ../../nbs/internals/06_pipeline/01_summaries.ipynb #b1a432d5
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,13 +42,23 @@ def _limit_classes(count: int) -> None:
             "ones, for example by its quantiles."
         )
 
-# %% ../../nbs/internals/06_pipeline/01_summaries.ipynb #1b173a0b
+# %% ../../nbs/internals/06_pipeline/01_summaries.ipynb #3ec948d6
 @dataclass(frozen=True)
 class StudySummary:
     """A study's Summaries: one for each genome block, and one for each class."""
 
     by_block: dict[int, Summary] = field(default_factory=dict)
     by_class: dict[str, Summary] = field(default_factory=dict)
+    by_small_block: dict[int, Summary] = field(default_factory=dict)  # only while `short`
+
+    @property
+    def short(self) -> bool:
+        """Whether the tests lie in too few blocks for a jackknife."""
+        return sum(block.n > 0 for block in self.by_block.values()) < FEWEST_BLOCKS
+
+    def with_small_blocks(self, z: Floats, signed: bool, blocks: NDArray[np.uint8]) -> Self:
+        """The same, with its tests also split into smaller blocks."""
+        return replace(self, by_small_block=_split(z, blocks, signed))
 
     @classmethod
     def of(
@@ -70,9 +80,11 @@ class StudySummary:
 
     def __add__(self, other: "StudySummary") -> "StudySummary":
         _limit_classes(len(self.by_class.keys() | other.by_class.keys()))
-        return StudySummary(
+        total = StudySummary(
             _merge(self.by_block, other.by_block), _merge(self.by_class, other.by_class)
         )
+        small = _merge(self.by_small_block, other.by_small_block) if total.short else {}
+        return replace(total, by_small_block=small)
 
     def pooled(self) -> Summary:
         """The Summary of every test."""
@@ -80,6 +92,7 @@ class StudySummary:
 
     def blocks(self) -> list[Summary]:
         """The blocks that hold tests, or none if they are too few for a jackknife."""
-        held = [self.by_block[key] for key in sorted(self.by_block) if self.by_block[key].n]
+        blocks = self.by_small_block if self.short else self.by_block
+        held = [blocks[key] for key in sorted(blocks) if blocks[key].n]
         enough = len(held) >= FEWEST_BLOCKS and max(b.n for b in held) < sum(b.n for b in held) / 2
         return held if enough else []

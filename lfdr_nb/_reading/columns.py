@@ -237,7 +237,7 @@ def _interaction(keep: tuple[str, str], sample: StatisticCells) -> list[LfdrWarn
     crossed = any(name.upper().startswith(keep[1] + "X") for name in tests)
     return [LfdrWarning("interaction", message)] * crossed
 
-# %% ../../nbs/internals/04_reading/10_columns.ipynb #159dc9b6
+# %% ../../nbs/internals/04_reading/10_columns.ipynb #a7d5b26d
 def _has_marks(column: str, sample: StatisticCells) -> bool:
     if sample.frame.schema.get(column) != pl.String:
         return False
@@ -264,7 +264,9 @@ def _labels(
         role: column_named(flags[role], sample.columns)
         if role in flags
         else next(iter(names), None)
-        for role, names in dict(chrom=found["chrom"], pos=whole, id=found["id"], by=[]).items()
+        for role, names in dict(
+            chrom=found["chrom"], pos=whole, id=found["id"], by=[], covariate=[]
+        ).items()
     }
     if roles["id"] is None and sample.columns[0] == "":
         roles["id"] = ""  # R's row names

@@ -50,7 +50,7 @@ class Statistic:
             f" on the degrees of freedom in {c}" for c in self.columns[self.needs :]
         )
 
-# %% ../../nbs/internals/04_reading/07_plan.ipynb #1c628f2f
+# %% ../../nbs/internals/04_reading/07_plan.ipynb #5cd2be80
 LOCATED_NAME = r"(?i)^((?:chr)?(?:\d{1,2}|[XY]|MT?))[:_](\d+)"
 
 
@@ -81,6 +81,13 @@ class ColumnPlan:
     rarity: tuple[str, str] | None = None  # a column, and whether it is a "count" or a "frequency"
     small_effect: float | None = None  # the first rows had no effect below this size
     notes: tuple[LfdrWarning, ...] = ()
+    covariate: str | None = None
+
+    @property
+    def effect(self) -> Statistic | None:
+        """The effect with its standard error, if the table has them."""
+        tests = (self.test, *self.spares, self.related, self.sign)
+        return next((t for t in tests if t and len(t.columns) >= t.needs > 1), None)
 
     @property
     def signed(self) -> bool:
@@ -93,7 +100,8 @@ class ColumnPlan:
     def columns(self) -> list[str]:
         """Every column that a fit reads."""
         tests = (self.test, self.check, self.sign, *self.spares, self.own_p, self.related)
-        others = [c for c in (self.pos, self.rarity and self.rarity[0]) if c is not None]
+        numbers = (self.pos, self.rarity and self.rarity[0], self.covariate)
+        others = [c for c in numbers if c is not None]
         return list(
             dict.fromkeys([c for t in tests if t for c in t.columns] + self._labels() + others)
         )

@@ -19,13 +19,13 @@ from matplotlib.figure import Figure
 
 from .._basics.errors import AnyPath
 from .._pipeline.highlights import Points
-from .._pipeline.loci import group, subset
+from .._pipeline.loci import subset
 from .._pipeline.result import Result
 from . import figures
 from .text import as_data, facts, p_text, worth_showing
 from .._writing.safety import replacing
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #2f733fa5
+# %% ../../nbs/internals/07_views/04_report.ipynb #99a3f357
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -61,8 +61,12 @@ of the rest. λ_GC is the median χ² over that of the null.</p>
 <h2>Checks</h2>
 {% for warning in data.warnings %}
 <p class="warning"><strong>{{ warning.code }}.</strong> {{ warning.message }}</p>
-{% else %}<p>Every check passed: there is signal, the model fits, the null has the right width,
-and the tests look like a whole study.</p>{% endfor %}
+{% else %}<p>There is signal, the model fits, and the tests look like a whole study.</p>{% endfor %}
+{% if data.null_width == "right" %}<p>The null has the right width.</p>
+{% elif data.null_width == "undecided" %}<p class="warning"><strong>The null's width is undecided.
+</strong> The statistics are larger than null ones (λ_GC {{ "%.2f" % data.lambda_gc }}), and their
+histogram cannot tell inflation from many small real effects. These results take what is left after
+any correction as real. The intercept of an LD-score regression can settle it.</p>{% endif %}
 {{ grid(["p below", "Observed", "Expected by the model"], tail) }}
 <h2>Plots</h2><div class="plots">
 {% for image, caption, wide in figures %}<figure{% if wide %} class="wide"{% endif %}>
@@ -75,6 +79,8 @@ and the tests look like a whole study.</p>{% endfor %}
 {% if data.inflation != 1 %}Each χ² was first divided by {{ "%.4g" % data.inflation }}.
 {% else %}No correction for inflation was made.{% endif %}
 {% if data.classes %}Each reference class was fitted separately, where it could be.{% endif %}
+{% if data.covariate and data.covariate.used %}The weights of the model varied smoothly with the
+rank of a covariate.{% endif %}
 Tests with an LFDR below {{ data.level }} were called discoveries.
 Settings: {% for key, value in settings %}{{ key }} = {{ value }}{{ "." if loop.last else ";" }}
 {% endfor %}</p>
@@ -87,9 +93,10 @@ _METHODS = {
     "ml": "maximum likelihood for the two-groups χ² model (see Karimnezhad, below)",
     "hb": "Efron's histogram method (J. Am. Stat. Assoc. 99:96, 2004)",
     "mixture": "nonparametric maximum likelihood over effect sizes, extending Karimnezhad (below)",
+    "scales": "a scale mixture of normal effects (Stephens, Biostatistics 18:275, 2017)",
 }
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #df8b6e14
+# %% ../../nbs/internals/07_views/04_report.ipynb #cda8f941
 def _picture(
     draw: Callable[..., object], caption: str, wide: bool = False
 ) -> tuple[str, str, bool]:
@@ -113,13 +120,15 @@ def _pictures(result: Result, u: float) -> list[tuple[str, str, bool]]:
         ): "The chance that a test is null, given its statistic.",
         partial(figures.discoveries, result, u): "What another level would find, and at what cost.",
     }
+    if result.fitted.covariate:
+        captions[partial(figures.covariate, result)] = "The share of nulls, by the covariate."
     pictures = [_picture(*item) for item in captions.items()]
     if figures.located(result, u):
         caption = "Discoveries along the genome, in orange. Other tests are thinned."
         pictures.insert(0, _picture(partial(figures.manhattan, result, u), caption, wide=True))
     return pictures
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #b8c02cdb
+# %% ../../nbs/internals/07_views/04_report.ipynb #276ea5e7
 _Table = tuple[str, list[str], list[list[Any]]]
 
 
@@ -143,25 +152,33 @@ def _top_tests(points: Points) -> _Table:
     )
 
 
-def _top_loci(found: Points) -> _Table:
-    loci, rows = group(found, 500_000), []
+def _top_loci(loci: Points, distance: float, lost: int) -> _Table:
+    rows = []
     for i in np.argsort(-loci["lead_neglog10p"], kind="stable")[:15]:
         locus = {name: values[i] for name, values in loci.items()}
         region, p = "{chrom}:{start:,}–{end:,}".format(**locus), p_text(locus["lead_neglog10p"])
-        rows.append([locus["lead"], region, locus["n_variants"], p, f"{locus['lead_lfdr']:.2g}"])
-    heading = f"Top loci ({len(rows)} of {len(loci['lead']):,}, split at gaps over 500 kb)"
-    if lost := np.isnan(found["pos"]).sum():
+        rates = [f"{locus[name]:.2g}" for name in ("lead_lfdr", "locus_qvalue")]
+        rows.append([locus["lead"], region, locus["n_variants"], p, *rates])
+    heading = (
+        f"Top loci ({len(rows)} of {len(loci['lead']):,}, within {distance / 1000:g} kb of a lead)"
+    )
+    if lost:
         heading += f". {lost:,} discoveries have no position"
-    return heading, ["Lead", "Region", "Discoveries", "Lead's p", "Lead's LFDR"], rows
+    header = ["Lead", "Region", "Discoveries", "Lead's p", "Lead's LFDR", "Locus q-value"]
+    return heading, header, rows
 
 
-def _tables(result: Result, u: float) -> list[_Table]:
-    points = result.points(u)
-    loci = [_top_loci(subset(points, points["lfdr"] < u))] if "pos" in points else []
-    return [_top_tests(points), *(table for table in loci if table[2])]
+def _tables(result: Result, u: float, distance: float = 500_000) -> list[_Table]:
+    tables = [_top_tests(points := result.points(u))]
+    if "pos" in points:
+        lost = np.isnan(points["pos"][points["lfdr"] < u]).sum()
+        tables.append(_top_loci(result.loci(u, distance)[0], distance, lost))
+    return [table for table in tables if table[2]]
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #dacc9ddd
-def write_report(result: Result, path: AnyPath, u: float, title: str | None = None) -> None:
+# %% ../../nbs/internals/07_views/04_report.ipynb #e692b768
+def write_report(
+    result: Result, path: AnyPath, u: float, title: str | None = None, distance: float = 500_000
+) -> None:
     """Write the page."""
     data = as_data(result, u)
     page = jinja2.Template(_PAGE, autoescape=True).render(
@@ -174,8 +191,8 @@ def write_report(result: Result, path: AnyPath, u: float, title: str | None = No
             if worth_showing(**row)
         ],
         figures=_pictures(result, u),
-        tables=[] if result.tests is None else _tables(result, u),
-        method=_METHODS.get(data["method"], data["method"]),
+        tables=[] if result.tests is None else _tables(result, u, distance),
+        method=_METHODS.get("scales" if data["family"] == "scales" else data["method"]),
         settings=vars(result.fitted.settings).items(),
     )
     with replacing(path) as file:

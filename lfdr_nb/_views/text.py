@@ -5,18 +5,23 @@
 # %% auto #0
 __all__ = ['classes', 'as_data', 'p_text', 'worth_showing', 'facts', 'as_text']
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #c5a952bd
+# %% ../../nbs/internals/07_views/02_text.ipynb #e147162e
 import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .._pipeline.fitted_study import FittedStudy
 from .._pipeline.result import Result
 from .._version import __version__
+from ..estimators._covariates import CovariateFit
+from ..estimators._small_effects import ScaleMixture
+from ..model.models import Mixture, Model, TwoGroups
 from ..model.statistics import neglog10p_from_z
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #b94d499c
+# %% ../../nbs/internals/07_views/02_text.ipynb #9d44c51c
 def _finite(data: Any) -> Any:
     if isinstance(data, dict):
         return {key: _finite(value) for key, value in data.items()}
@@ -39,6 +44,26 @@ def classes(fitted: FittedStudy, u: float) -> dict[str, dict[str, Any]]:
     return {name: row for name, row in rows.items() if row["n"]}
 
 
+def _family(model: Model) -> str | None:
+    if isinstance(model, TwoGroups) or not isinstance(model, Mixture) or model.pi0 == 1:
+        return None
+    return "scales" if isinstance(model, ScaleMixture) else "points"
+
+
+def _covariate(fit: CovariateFit) -> dict[str, Any]:
+    """What a covariate did. The range of π₀ leaves out the last hundredth at either end."""
+    n = fit.counts.sum(1)
+    pi0 = [model.pi0 for model in fit.models[:-1]]
+    low, high = np.quantile(pi0, [0.01, 0.99], weights=n[:-1], method="inverted_cdf").tolist()
+    return {
+        "column": fit.column,
+        "used": fit.weights is not None,
+        "n_missing": int(n[-1]),
+        "pi0_low": low,
+        "pi0_high": high,
+    }
+
+
 def as_data(result: Result, u: float) -> dict[str, Any]:
     """The facts of a fit, ready for JSON."""
     fitted = result.fitted
@@ -50,6 +75,9 @@ def as_data(result: Result, u: float) -> dict[str, Any]:
             "n_discoveries": result.count(u),
             "errors": fitted.errors(u),
             "classes": classes(fitted, u),
+            "covariate": fitted.covariate and _covariate(fitted.covariate),
+            "family": _family(fitted.pooled.model),
+            "null_width": fitted.null_width,
             "tail_counts": [
                 {"p": float(p), "observed": int(seen), "expected": float(expected)}
                 for p, seen, expected in zip(*fitted.tail_counts(), strict=True)
@@ -104,7 +132,20 @@ def _read(reading: dict[str, Any]) -> list[tuple[str, str]]:
             lines.append((fate.capitalize(), f"{what} (line{'s' * (rows['count'] > 1)} {where})"))
     return lines
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #f4c630a3
+# %% ../../nbs/internals/07_views/02_text.ipynb #ba68b48b
+_FAMILIES = {"points": " of fixed effect sizes", "scales": " of normal effects"}
+_UNDECIDED = ". The histogram cannot tell whether this is inflation or many small real effects."
+
+
+def _covariate_line(about: dict[str, Any]) -> tuple[str, str]:
+    did = "π₀ runs from {pi0_low:.4g} to {pi0_high:.4g}, and the threshold varies with it"
+    text = did.format(**about) if about["used"] else "of no use, so every test took the pooled fit"
+    text += f"; {about['n_missing']:,} tests lack it, and took the pooled fit" * bool(
+        about["used"] and about["n_missing"]
+    )
+    return "Covariate", f"{about['column'] or 'as given'}: {text}"
+
+
 def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
     def spread(name: str, form: str) -> str:
         error = data["errors"][name]
@@ -116,14 +157,22 @@ def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
 
     corrected = f"; every χ² was divided by {data['inflation']:.4g}" * (data["inflation"] != 1)
     lines = [
-        ("λ_GC", f"{data['lambda_gc']:.3f}{corrected}"),
-        ("Method", f"{data['method']}. {data['reason']}"),
+        (
+            "λ_GC",
+            f"{data['lambda_gc']:.3f}{corrected}"
+            + _UNDECIDED * (data.get("null_width") == "undecided"),
+        ),
+        (
+            "Method",
+            f"{data['method']}{_FAMILIES.get(data.get('family', ''), '')}. {data['reason']}",
+        ),
     ]
     lines.append(("π₀", f"{data['pi0']:.5g}{spread('pi0', '.5g')}"))
     if data["ncp"] is not None:
         lines.append(("λ", f"{data['ncp']:.4g}{spread('ncp', '.4g')}"))
     cut = f"LFDR < {data['level']:g} where {_cut(data['threshold'])}"
     cut += spread("threshold", ".2f").replace("interval", "interval of χ²")
+    cut += ", in the pooled fit" * bool(data["classes"] or data.get("covariate"))
     lines.append(("Threshold", cut if data["threshold"] is not None else _cut(None)))
     lines.append(("Intervals", data["errors"]["pi0"]["how"]))
     rungs = [row for row in data["tail_counts"] if row["p"] in (1e-3, 5e-8)]
@@ -138,9 +187,9 @@ def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
                 f"{_cut(row['threshold'])}",
             )
         )
-    return lines
+    return lines + ([_covariate_line(data["covariate"])] if data.get("covariate") else [])
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #20fceae6
+# %% ../../nbs/internals/07_views/02_text.ipynb #0182752e
 def facts(
     data: dict[str, Any], estimates: bool = True, written: Sequence[str] = ()
 ) -> list[tuple[str, str]]:
@@ -155,10 +204,11 @@ def facts(
     )
     lines += _estimates(data) if estimates else []
     lines.append(("Found", f"{data['n_discoveries']:,} with LFDR < {data['level']:g}"))
+    if data.get("locus_fdr") is not None:
+        lines.append(("Loci", f"{data['n_loci']:,} with a locus q-value ≤ {data['locus_fdr']:g}"))
     if output := reading.get("output"):
-        lines.append(
-            ("Wrote", f"{output['file']}, with the columns {' and '.join(output['columns'])}")
-        )
+        *first, last = output["columns"]
+        lines.append(("Wrote", f"{output['file']}, with the columns {', '.join(first)} and {last}"))
     lines += [("Wrote", what) for what in written]
     return lines + [("Warning", f"[{w['code']}] {w['message']}") for w in data["warnings"]]
 

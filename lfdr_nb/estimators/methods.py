@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ESTIMATORS', 'Settings', 'Estimate', 'estimate']
 
-# %% ../../nbs/4_practice/03_methods.ipynb #b22a615d
+# %% ../../nbs/4_practice/03_methods.ipynb #a747c173
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from .._basics.errors import LfdrError, LfdrWarning
 from . import checks
+from ._small_effects import check_families, choose_family
 from .histogram import fit_histogram
 from .likelihood import default_bounds, fit_likelihood
 from .mixture import fit_mixture
@@ -68,7 +69,7 @@ class Estimate:
     raw: dict[str, float] = field(default_factory=dict)
     reason: str = ""
 
-# %% ../../nbs/4_practice/03_methods.ipynb #866eab69
+# %% ../../nbs/4_practice/03_methods.ipynb #85c83d7d
 _KEEP_THE_WIDTH = "Use the method 'mixture', with inflation set to 'estimate'."
 
 
@@ -130,9 +131,12 @@ def _histogram(summary: Summary, settings: Settings, redundancy: float) -> Estim
     )
 
 
-def _mixture(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
-    model = fit_mixture(summary)
-    return Estimate("mixture", model, _fired(checks.check_fit(summary, model, redundancy)))
+def _mixture(
+    summary: Summary, settings: Settings, redundancy: float, points: Mixture | None = None
+) -> Estimate:
+    model, other, margin = choose_family(summary, points or fit_mixture(summary), redundancy)
+    misfit = checks.check_fit(summary, model, redundancy)
+    return Estimate("mixture", model, _fired(misfit, check_families(model, other, margin)))
 
 
 ESTIMATORS: dict[str, Callable[[Summary, Settings, float], Estimate]] = {
@@ -142,7 +146,7 @@ ESTIMATORS: dict[str, Callable[[Summary, Settings, float], Estimate]] = {
     "mixture": _mixture,
 }
 
-# %% ../../nbs/4_practice/03_methods.ipynb #b9920d73
+# %% ../../nbs/4_practice/03_methods.ipynb #8bc46374
 def _objection(moments: Estimate, mixture: Mixture, summary: Summary, redundancy: float) -> str:
     """Why the moments should not be used, or nothing."""
     phrases = {
@@ -168,9 +172,10 @@ def _objection(moments: Estimate, mixture: Mixture, summary: Summary, redundancy
 def _choose(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
     moments, mixture = _moments(summary, settings, redundancy), fit_mixture(summary)
     if objection := _objection(moments, mixture, summary, redundancy):
-        warnings = _fired(checks.check_fit(summary, mixture, redundancy))
-        return Estimate(
-            "mixture", mixture, warnings, moments.raw, f"The mixture was used because {objection}."
+        return replace(
+            _mixture(summary, settings, redundancy, mixture),
+            raw=moments.raw,
+            reason=f"The mixture was used because {objection}.",
         )
     return replace(
         moments, reason="The method of moments was used because one effect size fits the data."
@@ -211,7 +216,8 @@ def estimate(summary: Summary, settings: Settings, redundancy: float = 1) -> Est
         else checks.check_width(summary, redundancy)
     )
     # A mixture can only misfit through its null, and the warning on width says that better.
-    own = [] if width and result.method == "mixture" else result.warnings
+    explained = "misfit" if width and result.method == "mixture" else None
+    own = [warning for warning in result.warnings if warning.code != explained]
     if width and width.code == "inflation":  # a mixture would fit the inflation as signal
         first = "Settle the null's width first."
         own = [LfdrWarning(w.code, w.message.replace(checks._USE_MIXTURE, first)) for w in own]

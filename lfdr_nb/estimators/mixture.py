@@ -21,7 +21,7 @@ def mean_grid(size: Floats) -> Floats:
     far = np.unique(np.round(50 * np.log(size[size >= 32])))
     return np.concatenate([[0, 1], steps[steps > 4] / 4, np.exp(far / 50) + 1e-3])
 
-# %% ../../nbs/3_estimators/05_mixture.ipynb #b57f6f3e
+# %% ../../nbs/3_estimators/05_mixture.ipynb #fda44ed9
 _NULL_PSEUDO_COUNT = 10
 
 
@@ -54,20 +54,25 @@ def _wider_bins(summary: Summary) -> tuple[Floats, Floats]:
     return np.add.reduceat(counts * size, starts) / merged, merged
 
 
-def fit_mixture(summary: Summary) -> Mixture:
-    """The mixture over effect sizes that has the greatest likelihood."""
-    size, counts = _wider_bins(summary)
-    means = mean_grid(size)
-    logs = log_ratio(size[:, None], means)
-    likelihood = np.exp(np.maximum(logs - logs.max(1, keepdims=True), -200))
-    likelihood = np.vstack([likelihood, means == 0])
+def _mixing_weights(log_ratios: Floats, counts: Floats) -> Floats:
+    """The best weights, given a row for each bin and a column for each part, the null first."""
+    n, parts = counts.sum(), log_ratios.shape[1]
+    likelihood = np.exp(np.maximum(log_ratios - log_ratios.max(1, keepdims=True), -200))
+    likelihood = np.vstack([likelihood, np.arange(parts) == 0])
     counts = np.append(counts, _NULL_PSEUDO_COUNT)
 
-    weights = np.bincount(likelihood.argmax(1), counts, len(means)) / counts.sum()
+    weights = np.bincount(likelihood.argmax(1), counts, parts) / counts.sum()
     for _ in range(10):  # a few EM steps give Newton's method a good start
         weights *= (counts / (likelihood @ weights)) @ likelihood / counts.sum()
     weights = _best_weights(likelihood, counts, weights)
-    weights[1:] *= weights[1:] * summary.n > 1e-6
-    weights /= weights.sum()
+    weights[1:] *= weights[1:] * n > 1e-6
+    return weights / weights.sum()
+
+
+def fit_mixture(summary: Summary) -> Mixture:
+    """The mixture over a grid of effect sizes that has the greatest likelihood."""
+    size, counts = _wider_bins(summary)
+    means = mean_grid(size)
+    weights = _mixing_weights(log_ratio(size[:, None], means), counts)
     held = np.flatnonzero(weights[1:]) + 1
     return Mixture(float(weights[0]), tuple(means[held].tolist()), tuple(weights[held].tolist()))

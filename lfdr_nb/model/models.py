@@ -7,7 +7,6 @@ __all__ = ['Model', 'Mixture', 'TwoGroups']
 
 # %% ../../nbs/internals/02_model/01_models.ipynb #2962b524
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -58,7 +57,7 @@ def _log_tail_ratio(size: Floats, mean: Floats) -> Floats:
         far, two_groups.log_ratio(size, mean), _log_tail(size, mean) - _log_tail(size, 0)
     )
 
-# %% ../../nbs/internals/02_model/01_models.ipynb #574d2b05
+# %% ../../nbs/internals/02_model/01_models.ipynb #f6a1365f
 @dataclass(frozen=True)
 class Mixture(Model):
     """z is N(0, 1) with probability `pi0`, and N(±means[k], 1) with probability weights[k]."""
@@ -66,19 +65,35 @@ class Mixture(Model):
     means: tuple[float, ...] = ()
     weights: tuple[float, ...] = ()
 
-    def _log_sum(self, ratio: Callable[[Floats, Floats], Floats], size: Floats) -> Floats:
-        """Log of the weighted sum of a ratio over the non-null means."""
-        terms = ratio(size, np.array(self.means)[:, None]) + np.log(self.weights)[:, None]
+    @property
+    def sizes(self) -> tuple[float, ...]:
+        """The root mean square of the effects in each non-null part."""
+        return self.means
+
+    def log_ratios(self, size: Floats) -> Floats:
+        """Log of each non-null part's density over the null's, with a row for each part."""
+        return two_groups.log_ratio(size, np.array(self.means)[:, None])
+
+    def part_tails(self, size: Floats) -> Floats:
+        """The chance that |z| exceeds each size: under the null, and then under each part."""
+        return np.exp(_log_tail(size, np.array([0, *self.means])[:, None]))
+
+    def _log_tail_ratios(self, size: Floats) -> Floats:
+        return _log_tail_ratio(size, np.array(self.means)[:, None])
+
+    def _log_sum(self, ratios: Floats) -> Floats:
+        """Log of the weighted sum of some ratios over the non-null parts."""
+        terms = ratios + np.log(self.weights)[:, None]
         top = terms.max(0)
         return top + np.log(np.exp(np.maximum(terms - top, -50)).sum(0))
 
     @cached_property
     def _evidence(self) -> Tabulated:
-        return Tabulated(lambda size: self._log_sum(two_groups.log_ratio, size))
+        return Tabulated(lambda size: self._log_sum(self.log_ratios(size)))
 
     @cached_property
     def _tail_evidence(self) -> Tabulated:
-        return Tabulated(lambda size: self._log_sum(_log_tail_ratio, size))
+        return Tabulated(lambda size: self._log_sum(self._log_tail_ratios(size)))
 
     def _null_share(self, z: Floats, tail: bool) -> Floats:
         if self.pi0 in (0, 1):
@@ -104,11 +119,10 @@ class Mixture(Model):
             return np.inf
         if excess(0) <= 0:
             return 0.0
-        return brentq(excess, 0, 2 * max(self.means) + 2000, xtol=1e-13, maxiter=500) ** 2
+        return brentq(excess, 0, 2 * max(self.sizes) + 2000, xtol=1e-13, maxiter=500) ** 2
 
     def tail(self, size: Floats) -> Floats:
-        means = np.array([0, *self.means])[:, None]
-        return np.array([self.pi0, *self.weights]) @ np.exp(_log_tail(size, means))
+        return np.array([self.pi0, *self.weights]) @ self.part_tails(size)
 
     def log_gain(self, size: Floats) -> Floats:
         """Log of this model's density over that of N(0, 1)."""
@@ -116,7 +130,7 @@ class Mixture(Model):
             null = np.full_like(size, np.log(self.pi0))
         if self.pi0 == 1:
             return null
-        return np.logaddexp(null, self._log_sum(two_groups.log_ratio, size))
+        return np.logaddexp(null, self._log_sum(self.log_ratios(size)))
 
     def __getstate__(self) -> dict[str, object]:
         """The parameters without the tables, which a worker rebuilds."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WORLDS', 'Peers', 'World', 'draw', 'score_methods']
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #3b2b12d0
+# %% ../../nbs/5_simulations/05_worlds.ipynb #5760d3e9
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,10 +19,11 @@ from scipy import special
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, LfdrWarning
 from .._interface.fitting import fit
+from ..estimators._effects import lfsr, mean_effect, shrunk_z
 from ..model.models import Mixture, TwoGroups
 from .designs import algorithm_1
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #89652de9
+# %% ../../nbs/5_simulations/05_worlds.ipynb #8d1c5c43
 _PAPER_NCP = float(np.log(1.5) / 0.1) ** 2
 WORLDS = (
     "paper",
@@ -36,6 +37,9 @@ WORLDS = (
     "correlated",
     "polygenic",
     "random odds, narrow",
+    "normal effects, 5%",
+    "t₂ effects, 5%",
+    "Laplace effects",
 )
 
 
@@ -54,17 +58,26 @@ class World:
         z = self.z / np.sqrt(self.inflation)
         return self.truth.lfdr(z), self.truth.qvalue(z)
 
+    def oracle_effects(self) -> tuple[Floats, Floats]:
+        """The true false sign rate and posterior mean of each test."""
+        root = np.sqrt(self.inflation)
+        z = self.z / root
+        shrunk = shrunk_z(self.truth, z)
+        if len(self.truth.means) < 3:  # these sizes are exact, and no grid
+            shrunk = np.sign(z) * mean_effect(self.truth, np.abs(z))
+        return lfsr(self.truth, z), root * shrunk
+
 
 @cache
 def _spread_model(share: float, scale: float, df: float) -> Mixture:
-    """Effects from a scaled t (a normal, if df is infinite), on a fine grid."""
+    """Effects from a scaled t, on a fine grid. An infinite df gives a normal, and 0 a Laplace."""
     edges = np.concatenate([np.arange(0, 12, 0.05), np.geomspace(12, 1e4, 200)])
-    weights = -2 * np.diff(special.stdtr(df, -edges / scale))
+    weights = -2 * np.diff(special.stdtr(df, -edges / scale) if df else np.exp(-edges / scale) / 2)
     held = weights > 1e-15
     means = (edges[1:] + edges[:-1])[held] / 2
     return Mixture(1 - share, tuple(means), tuple(share * weights[held] / weights.sum()))
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #2f2dd205
+# %% ../../nbs/5_simulations/05_worlds.ipynb #fac5d9fd
 def draw(name: str, number: int, n: int = 200_000) -> World:
     """Replicate `number` of a world. Effects point either way with equal chance."""
     if name not in WORLDS:
@@ -81,13 +94,17 @@ def draw(name: str, number: int, n: int = 200_000) -> World:
         "normal effects": (0.02, 3, np.inf),
         "t₂ effects": (0.02, 2, 2),
         "polygenic": (0.3, 1, np.inf),
+        "normal effects, 5%": (0.05, 3, np.inf),
+        "t₂ effects, 5%": (0.05, 2, 2),
+        "Laplace effects": (0.1, 1, 0),
     }
     if name in spreads:
         share, scale, df = spreads[name]
-        real, sizes = (
-            rng.random(n) < share,
-            rng.standard_normal(n) if df == np.inf else rng.standard_t(df, n),
-        )
+        real = rng.random(n) < share
+        if df == np.inf:
+            sizes = rng.standard_normal(n)
+        else:
+            sizes = rng.standard_t(df, n) if df else rng.laplace(size=n)
         return World(noise + real * scale * sizes, real, _spread_model(share, scale, df))
 
     sparse = (0.9967, 21.9274)
@@ -109,7 +126,7 @@ def draw(name: str, number: int, n: int = 200_000) -> World:
     inflation = 1.2 if name == "inflated" else 1.0
     return World((effect + noise) * np.sqrt(inflation), effect != 0, truth, inflation)
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #14616b53
+# %% ../../nbs/5_simulations/05_worlds.ipynb #33b4672e
 _SETTINGS: dict[str, dict[str, Any]] = {
     **{method: {"method": method} for method in ("auto", "mm", "ml", "hb", "mixture")},
     "auto, inflation estimated": {"inflation": "estimate"},
@@ -117,12 +134,16 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 Peers = Callable[[Floats], dict[str, tuple[Floats, Floats] | None]]
 
 
+def _rmse(estimate: Floats, truth: Floats) -> float:
+    return float(np.sqrt(np.mean((estimate - truth) ** 2)))
+
+
 def score_methods(
     name: str, number: int, n: int = 200_000, peers: Peers | None = None
 ) -> list[dict[str, Any]]:
     """A row for the oracle, for each of our methods, and for any peers, on one replicate."""
     world = draw(name, number, n)
-    truth = world.oracle()
+    truth, true_effects = world.oracle(), world.oracle_effects()
     answers: dict[str, tuple[Floats, Floats] | None] = {"oracle": truth}
     notes: dict[str, dict[str, Any]] = {}
     places: dict[str, Any] = {} if world.pos is None else {"chrom": np.ones(n), "pos": world.pos}
@@ -135,6 +156,9 @@ def score_methods(
                 "used": result.method,
                 "warnings": " ".join(w.code for w in result.warnings),
             }
+            if result.method != "hb":
+                notes[label]["rmse_lfsr"] = _rmse(result.lfsr, true_effects[0])
+                notes[label]["rmse_shrunk"] = _rmse(result.shrunk_z, true_effects[1])
         except LfdrError:
             answers[label] = None
 
@@ -144,7 +168,7 @@ def score_methods(
         if answer:
             found = answer[1] <= 0.05
             row |= {
-                "rmse": float(np.sqrt(np.mean((answer[0] - truth[0]) ** 2))),
+                "rmse": _rmse(answer[0], truth[0]),
                 "found": int(found.sum()),
                 "found_real": int(np.sum(found & world.real)),
                 "any_found": int((answer[0] < 0.2).any()),
