@@ -49,13 +49,17 @@ html_show_copyright, html_sourcelink_suffix = False, ""
 
 def _prepare(cell: Any, docname: str) -> None:
     """Drop a code cell's directives, and fold or hide it as they ask."""
-    directives = re.findall(r"^#\| *(\w+)", cell.source, re.MULTILINE)
+    directives = re.findall(r"^#\| *([\w-]+)", cell.source, re.MULTILINE)
     cell.source = re.sub(r"^#\|.*\n?", "", cell.source, flags=re.MULTILINE)
     only_imports = cell.source.startswith(("import ", "from ")) and not cell.outputs
     if {"hide", "default_exp"} & {*directives}:
         cell.metadata.tags = ["remove-cell"]
     elif "echo" in directives:
         cell.metadata.tags = ["remove-input"]
+    elif "code-fold" in directives:
+        cell.metadata.tags = ["hide-input"]
+    elif "solution" in directives and "lesson_" not in docname:
+        cell.metadata.tags = ["solution"]
     elif "solution" in directives:
         cell.metadata.tags = ["hide-cell"]
         cell.metadata.mystnb = {
@@ -72,11 +76,27 @@ def _join_folds(cells: list[Any]) -> list[Any]:
     joined = cells[:1]
     for cell in cells[1:]:
         last = joined[-1]
-        if last.metadata.get("tags") == cell.metadata.get("tags") == ["hide-input"]:
+        folded = last.metadata.get("tags") == cell.metadata.get("tags") == ["hide-input"]
+        if folded and not last.outputs:
+            cell.metadata.pop("mystnb", None)
             cell.source = f"{last.source}\n\n{cell.source}"
             joined.pop()
         joined.append(cell)
     return joined
+
+
+def _fold_solutions(cells: list[Any]) -> list[Any]:
+    """Put each text that opens with "Solution" in one fold with the solution cells after it."""
+    folded, inside = [], False
+    for cell in [*cells, nbformat.v4.new_markdown_cell("")]:
+        if inside and cell.metadata.get("tags") not in (["solution"], ["remove-cell"]):
+            folded.append(nbformat.v4.new_markdown_cell("</details>"))
+            inside = False
+        if cell.cell_type == "markdown" and cell.source.startswith("**Solution.**"):
+            opening = '<details class="solution"><summary>Show the solution</summary>\n\n'
+            cell.source, inside = opening + cell.source.removeprefix("**Solution.**").lstrip(), True
+        folded.append(cell)
+    return folded[:-1]
 
 
 def _contents(parts: dict[str, str]) -> str:
@@ -92,7 +112,7 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             _prepare(cell, docname)
-    notebook.cells = _join_folds(notebook.cells)
+    notebook.cells = _fold_solutions(_join_folds(notebook.cells))
     rooms = sorted((HERE.parent / "nbs/internals").glob("[0-9]*"))
     additions = {
         "index": _contents(

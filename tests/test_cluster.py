@@ -111,7 +111,7 @@ def test_workers_need_no_copy_of_a_workbook(client, here, monkeypatch):
 
 
 def test_workers_that_keep_dying(client, files, monkeypatch):
-    monkeypatch.setattr("lfdr_nb._pipeline.passes._read_file", lambda *_: os._exit(1))
+    monkeypatch.setattr("lfdr_nb._pipeline.passes._read_file", lambda *_, **__: os._exit(1))
     with pytest.raises(lfdr.LfdrError, match="died"):
         lfdr.fit_file(files[0], client=client)
     client.wait_for_workers(2)

@@ -1,20 +1,23 @@
-"""Score our methods and two R peers in every world, and rewrite data/calibration.csv.gz."""
+"""Rerun the calibration's tables in data/: all of them, or those named as arguments."""
 
 import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
 from benchmarks.compare import has_r
 from lfdr_nb._basics.arrays import Floats
-from lfdr_nb.simulations.worlds import WORLDS, score_methods
+from lfdr_nb.datasets import genotypes
+from lfdr_nb.simulations._covariate_worlds import SHAPES, score_covariate
+from lfdr_nb.simulations._linked_worlds import TRAITS, score_loci
+from lfdr_nb.simulations.worlds import WORLDS, _score_intervals, score_methods
 from tools import ROOT
 from tools.simulate import write_tables
 
-REPLICATES = 50
 PEERS = ("qvalue", "fdrtool")
 
 
@@ -33,8 +36,25 @@ def r_peers(z: Floats) -> dict[str, tuple[Floats, Floats] | None]:
     return answers
 
 
+def r_ihw(z: Floats, covariate: Floats) -> Floats:
+    """IHW's adjusted p-values, with its weights learnt for a level of 0.05."""
+    with TemporaryDirectory() as folder:
+        np.append(z, covariate).tofile(path := Path(folder, "tests"))
+        subprocess.run(["Rscript", ROOT / "tools/ihw.R", path], check=True, capture_output=True)
+        return np.fromfile(path)
+
+
+INTERVAL_WORLDS = ("paper", "strong hits", "normal effects, 5%", "t₂ effects, 5%", "polygenic")
+TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the replicates of each
+    "calibration": (partial(score_methods, peers=r_peers), WORLDS, 50),
+    "covariates": (partial(score_covariate, ihw=r_ihw), SHAPES, 20),
+    "loci": (partial(score_loci, load=genotypes), TRAITS, 100),
+    "intervals": (_score_intervals, (*INTERVAL_WORLDS, "random odds ratios"), 100),
+}
+
 if __name__ == "__main__":
-    if not all(map(has_r, PEERS)):
-        sys.exit("This needs R with qvalue and fdrtool (Debian: r-bioc-qvalue, r-cran-fdrtool).")
-    jobs = [(world, number) for world in WORLDS for number in range(REPLICATES)]
-    write_tables("calibration", partial(score_methods, peers=r_peers), {"calibration": jobs})
+    if not all(map(has_r, (*PEERS, "IHW"))):
+        sys.exit("This needs R. On Debian, install r-bioc-qvalue, r-cran-fdrtool and r-bioc-ihw.")
+    for name in sys.argv[1:] or TABLES:
+        work, settings, replicates = TABLES[name]
+        write_tables(name, work, {name: [(s, i) for s in settings for i in range(replicates)]})

@@ -26,8 +26,13 @@ from ..estimators.methods import Estimate, Settings
 from ..estimators.summary import Summary
 from ..model.models import Mixture, Model, TwoGroups
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #5b14fa67
-_FORMAT, _VERSION = "lfdr_nb.fit", 2
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #c48c36b6
+_FORMAT, _VERSION = "lfdr_nb.fit", 3
+# The keys that each version added, and their values for a fit from before it.
+_ADDED: dict[int, dict[str, Any]] = {
+    2: {"repair": asdict(Repair())},
+    3: {"covariate": None, "small_blocks": {}},
+}
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
 
@@ -88,7 +93,7 @@ def _estimate(data: dict[str, Any]) -> Estimate:
         data["method"], model, [LfdrWarning(**w) for w in data["warnings"]], raw, data["reason"]
     )
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #01e6c1f7
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #9b75bc4d
 def _repair(data: dict[str, Any]) -> Repair:
     grid = data["grid"] and Grid(*(data["grid"][key] for key in ("scale", "step", "rounded")))
     repair = Repair(grid, data["floor"], data["spike"], data["irregular"])
@@ -106,15 +111,15 @@ def _covariate_data(fit: CovariateFit) -> dict[str, Any]:
 def _covariate(data: dict[str, Any], pooled: Any) -> CovariateFit:
     edges, counts = np.array(data["edges"], float), np.array(data["counts"], np.int64)
     weights = None if data["weights"] is None else np.array(data["weights"], float)
-    sound = counts.shape == (len(edges) + 2, len(SIZE_EDGES)) and (np.diff(edges) > 0).all()
+    sound = counts.shape == (len(edges) + 2, len(SIZE_EDGES)) and all(np.diff(edges) > 0)
     if weights is not None:
         sound &= weights.shape == (len(edges) + 1, len(pooled.sizes) + 1)
-        sound &= (weights >= 0).all() and np.allclose(weights.sum(1), 1)
+        sound &= bool(weights.min() >= 0) and np.allclose(weights.sum(1), 1)
     if not sound:
         raise ValueError("its covariate is impossible")
     return CovariateFit(data["column"], edges, counts, pooled, weights)
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #af6e69f3
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #fd03cef0
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
     data = {
@@ -147,8 +152,8 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
             raise ValueError("it is some other JSON")
         version = data["version"]
         if version <= _VERSION:
-            if version == 1:
-                data |= {"repair": asdict(Repair()), "covariate": None, "small_blocks": {}}
+            for added in range(version + 1, _VERSION + 1):
+                data |= _ADDED[added]
             summaries = StudySummary(
                 _each(data["blocks"], int),
                 _each(data["class_summaries"], str),

@@ -54,7 +54,7 @@ def fit_scales(summary: Summary) -> Mixture:
         float(weights[0]), weights=tuple(weights[held].tolist()), sds=tuple(sds[held].tolist())
     )
 
-# %% ../../nbs/3_estimators/06_small_effects.ipynb #91050c48
+# %% ../../nbs/3_estimators/06_small_effects.ipynb #c6f49e0e
 _PER_PART, _HEAD_START = 2, 6
 
 
@@ -67,16 +67,16 @@ def log_likelihood(model: Mixture, summary: Summary) -> float:
 def choose_family(
     summary: Summary, points: Mixture, redundancy: float = 1
 ) -> tuple[Mixture, Mixture, float]:
-    """The better of `points` and a scale mixture, the other, and the winner's margin."""
+    """The better of `points` and a scale mixture, the other, and the gap in their fits."""
     scales = fit_scales(summary)
     gain = (log_likelihood(points, summary) - log_likelihood(scales, summary)) / redundancy
     margin = gain - _PER_PART * (len(points.sizes) - len(scales.sizes)) - _HEAD_START
-    return (points, scales, margin) if margin > 0 else (scales, points, -margin)
+    return (points, scales, abs(gain)) if margin > 0 else (scales, points, abs(gain))
 
-# %% ../../nbs/3_estimators/06_small_effects.ipynb #113d018c
-def check_families(chosen: Mixture, other: Mixture, margin: float) -> LfdrWarning | None:
+# %% ../../nbs/3_estimators/06_small_effects.ipynb #a5cabbd2
+def check_families(chosen: Mixture, other: Mixture, gap: float) -> LfdrWarning | None:
     """Warn if the two families fit about equally well, and disagree about π₀."""
-    if margin > 2 * _HEAD_START or abs(chosen.pi0 - other.pi0) < 0.1:
+    if gap > 2 * _HEAD_START or abs(chosen.pi0 - other.pi0) < 0.1:
         return None
     return LfdrWarning(
         "uncertain_pi0",

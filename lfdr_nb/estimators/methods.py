@@ -69,7 +69,7 @@ class Estimate:
     raw: dict[str, float] = field(default_factory=dict)
     reason: str = ""
 
-# %% ../../nbs/4_practice/03_methods.ipynb #85c83d7d
+# %% ../../nbs/4_practice/03_methods.ipynb #db3a7b26
 _KEEP_THE_WIDTH = "Use the method 'mixture', with inflation set to 'estimate'."
 
 
@@ -134,9 +134,9 @@ def _histogram(summary: Summary, settings: Settings, redundancy: float) -> Estim
 def _mixture(
     summary: Summary, settings: Settings, redundancy: float, points: Mixture | None = None
 ) -> Estimate:
-    model, other, margin = choose_family(summary, points or fit_mixture(summary), redundancy)
+    model, other, gap = choose_family(summary, points or fit_mixture(summary), redundancy)
     misfit = checks.check_fit(summary, model, redundancy)
-    return Estimate("mixture", model, _fired(misfit, check_families(model, other, margin)))
+    return Estimate("mixture", model, _fired(misfit, check_families(model, other, gap)))
 
 
 ESTIMATORS: dict[str, Callable[[Summary, Settings, float], Estimate]] = {

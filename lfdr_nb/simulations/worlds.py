@@ -175,3 +175,15 @@ def score_methods(
             }
         rows.append(row | notes.get(label, {}))
     return rows
+
+# %% ../../nbs/5_simulations/05_worlds.ipynb #c42ede6d
+def _score_intervals(name: str, number: int) -> list[dict[str, Any]]:
+    world = draw(name, number)
+    with warnings.catch_warnings(action="ignore", category=LfdrWarning):
+        errors = fit(z=world.z, method="mixture").errors()
+    truths = {"pi0": world.truth.pi0, "threshold": world.truth.threshold(0.2)}
+    return [
+        {"world": name, "replicate": number, "quantity": quantity, "truth": truth}
+        | errors.loc[quantity, ["estimate", "low", "high"]].to_dict()
+        for quantity, truth in truths.items()
+    ]
