@@ -37,7 +37,9 @@ def files(here):
     return [f"part{seed}.tsv" for seed in range(6)]
 
 
-def test_the_command_matches_one_process(client, files, cli):
+@pytest.mark.parametrize("more", [[], ["--effects", "--covariate", "median_info"]])
+def test_the_command_matches_one_process(client, files, cli, more):
+    files = [*files, *more]
     alone = cli("fit", *files, "-o", "out.tsv.gz", "--json").data
     expected = Path("out.tsv.gz").read_bytes()
     assert (

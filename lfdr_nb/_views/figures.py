@@ -136,7 +136,7 @@ def compare(named: Sequence[tuple[str, Result]], ax: Axes | None = None) -> Axes
     ax.legend(frameon=False)
     return ax
 
-# %% ../../nbs/internals/07_views/03_figures.ipynb #5fe71c52
+# %% ../../nbs/internals/07_views/03_figures.ipynb #16d02f3d
 def covariate(result: Result, ax: Axes | None = None) -> Axes:
     """π₀ against the covariate, beside the pooled π₀."""
     if (fit := result.fitted.covariate) is None:
@@ -153,7 +153,7 @@ def covariate(result: Result, ax: Axes | None = None) -> Axes:
         for i in marks
     ]
     ax.set_xticks(special.ndtri(below[marks].clip(1e-9, 1 - 1e-9)), labels)
-    ax.set(xlabel=f"{_literal(fit.column or 'covariate')} (share of tests below)", ylabel="π₀")
+    ax.set(xlabel=f"{_literal(fit.column or 'covariate')} (and its percentile)", ylabel="π₀")
     ax.legend(frameon=False)
     return ax
 

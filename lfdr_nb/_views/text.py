@@ -132,7 +132,7 @@ def _read(reading: dict[str, Any]) -> list[tuple[str, str]]:
             lines.append((fate.capitalize(), f"{what} (line{'s' * (rows['count'] > 1)} {where})"))
     return lines
 
-# %% ../../nbs/internals/07_views/02_text.ipynb #ba68b48b
+# %% ../../nbs/internals/07_views/02_text.ipynb #626080c3
 _FAMILIES = {"points": " of fixed effect sizes", "scales": " of normal effects"}
 _UNDECIDED = ". The histogram cannot tell whether this is inflation or many small real effects."
 
@@ -174,7 +174,8 @@ def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
     cut += spread("threshold", ".2f").replace("interval", "interval of χ²")
     cut += ", in the pooled fit" * bool(data["classes"] or data.get("covariate"))
     lines.append(("Threshold", cut if data["threshold"] is not None else _cut(None)))
-    lines.append(("Intervals", data["errors"]["pi0"]["how"]))
+    within = "; π₀'s holds only within this family of effects" * bool(data.get("family"))
+    lines.append(("Intervals", data["errors"]["pi0"]["how"] + within))
     rungs = [row for row in data["tail_counts"] if row["p"] in (1e-3, 5e-8)]
     tail = ("p < {p:g}: {observed:,} seen, {expected:,.0f} expected".format(**row) for row in rungs)
     lines += [("Tail", "; ".join(tail))] * bool(rungs)

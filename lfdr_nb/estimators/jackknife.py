@@ -16,7 +16,7 @@ from scipy import special
 from .._basics.arrays import Floats
 from .summary import Summary
 
-# %% ../../nbs/4_practice/04_jackknife.ipynb #534078d2
+# %% ../../nbs/4_practice/04_jackknife.ipynb #e775f702
 BLOCKS, FEWEST_BLOCKS, _STRETCH = 32, 8, 10_000_000
 
 
@@ -49,7 +49,7 @@ def interval_reach(blocks: int) -> float:
     """Standard errors on either side of a 95% interval, from Student's t."""
     return float(special.stdtrit(blocks - 1, 0.975))
 
-# %% ../../nbs/4_practice/04_jackknife.ipynb #68799610
+# %% ../../nbs/4_practice/04_jackknife.ipynb #2b064b12
 def redundancy(blocks: list[Summary]) -> float:
     """How many of these tests are worth one independent test."""
     if len(blocks) < FEWEST_BLOCKS:
