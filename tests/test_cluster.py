@@ -1,5 +1,6 @@
 """A real scheduler and two worker processes, on loopback."""
 
+import gzip
 import os
 import signal
 import time
@@ -41,14 +42,15 @@ def files(here):
 def test_the_command_matches_one_process(client, files, cli, more):
     files = [*files, *more]
     alone = cli("fit", *files, "-o", "out.tsv.gz", "--json").data
-    expected = Path("out.tsv.gz").read_bytes()
+    # ISA-L may pack the same text in two ways, so we compare the text.
+    expected = gzip.decompress(Path("out.tsv.gz").read_bytes())
     assert (
         cli(
             "fit", *files, "-o", "out.tsv.gz", "--json", "--scheduler", client.scheduler.address
         ).data
         == alone
     )
-    assert Path("out.tsv.gz").read_bytes() == expected
+    assert gzip.decompress(Path("out.tsv.gz").read_bytes()) == expected
 
 
 @pytest.mark.parametrize("job", ["one study", "many studies"])

@@ -14,7 +14,8 @@ RECORDED = json.loads((SAVED / "recorded.json").read_text())
 @pytest.mark.parametrize("name", RECORDED)
 def test_fits_from_every_format_version_open_whole(here, name):
     result, recorded = lfdr.load(SAVED / name), RECORDED[name]
-    assert result.predict(z=[-5, 0, 2, 4], by="a").tolist() == pytest.approx(recorded.pop("lfdr"))
+    scores = result.predict(z=[-5, 0, 2, 4], **recorded.pop("given", {"by": "a"}))
+    assert scores.tolist() == pytest.approx(recorded.pop("lfdr"))
     assert [w.code for w in result.warnings] == recorded.pop("warnings")
     data = result.to_dict()
     assert {key: data[key] for key in recorded} == pytest.approx(recorded)
