@@ -19,7 +19,7 @@ from ..estimators.summary import EDGES, Summary
 from ..model.models import Mixture
 from ..model.statistics import neglog10p_from_z, p_from_z, z_from_neglog10p, z_from_p
 
-# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #12cb71ff
+# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #fca34bb2
 _SCALES: dict[
     str, tuple[Callable[[Any], Floats], Callable[[Any], Floats]]
 ] = {  # from |z|, and back
@@ -53,7 +53,7 @@ class Grid:
         low, high = np.sort([to_z(top), to_z(np.maximum(bottom, 0))], axis=0)
         return low, high, on_grid
 
-# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #bbe680c1
+# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #67a1ec1b
 def find_grid(summary: Summary) -> Grid | None:
     """The grid on which the statistics lie, if there is one wide enough to matter."""
     size, counts = summary.bins()
@@ -70,7 +70,7 @@ def find_grid(summary: Summary) -> Grid | None:
             return grid
     return None
 
-# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #be153091
+# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #c4c2a3c7
 _SIZES = EDGES[len(EDGES) // 2 :]
 _MIDDLES = (_SIZES[1:] + _SIZES[:-1]) / 2
 _SIDES = (slice(len(_MIDDLES), None), slice(len(_MIDDLES) - 1, None, -1))  # each outward from 0
@@ -107,7 +107,7 @@ def spread(summary: Summary, intervals: Callable[[Floats], Any], guide: Mixture)
             count[: len(below)] += np.diff([0, *below[1:-1], running[-1], running[-1]]).astype(int)
     return _changed(summary, counts, offsets)
 
-# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #15b7c8d0
+# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #0d9b60e0
 def _near_zero(summary: Summary, width: float) -> tuple[Floats, Floats]:
     """The counts at 0, beside it and further out, and the null's share of each."""
     edges = np.ceil(width / _BIN) * _BIN + np.array([-np.inf, 0, 0.25, 0.75])
@@ -121,7 +121,7 @@ def _without_spike(summary: Summary, width: float) -> Summary:
     kept[inside] = min(counts[1] / shares[1] * shares[0] / max(counts[0], 1), 1)
     return _changed(summary, (summary.counts * kept).round().astype(int), summary.offsets * kept)
 
-# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #9162638a
+# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #317ae104
 @dataclass(frozen=True)
 class Repair:
     """How a study's statistics fall short of being continuous."""
@@ -171,7 +171,7 @@ def _floor(summary: Summary, grid: Grid | None) -> float | None:
     piled = ties >= 5 + beside and (is_round or ties >= 50 + summary.n / 500)
     return top if piled else None
 
-# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #5cd51b57
+# %% ../../nbs/4_practice/08_coarse_p_values.ipynb #ade26a7e
 def diagnose(summary: Summary) -> Repair:
     """Find out how a study's statistics fall short of being continuous."""
     if summary.n < 300:

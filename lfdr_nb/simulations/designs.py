@@ -26,7 +26,7 @@ from ..model.association import allele_test
 from ..model.models import Mixture, TwoGroups
 from ..model.statistics import p_from_z, z_from_p
 
-# %% ../../nbs/5_simulations/01_designs.ipynb #99b0f121
+# %% ../../nbs/5_simulations/01_designs.ipynb #9700eee3
 @dataclass(frozen=True)
 class Simulated:
     """Simulated statistics, which of them are real, and the true model if it is known."""
@@ -41,7 +41,7 @@ def _first_are_real(pi0: float, n: int) -> NDArray[np.bool_]:
         raise LfdrError(f"pi0 must lie between 0 and 1, but is {pi0}.")
     return np.arange(n) < round(n * (1 - pi0))
 
-# %% ../../nbs/5_simulations/01_designs.ipynb #113854e4
+# %% ../../nbs/5_simulations/01_designs.ipynb #dd65900c
 @cache
 def _true_model(pi0: float, odds_ratio: float, sigma: float, spread: float) -> Mixture:
     if spread == 0:
@@ -106,7 +106,7 @@ STUDIES: dict[str, Callable[..., Simulated]] = {
 }
 PI0_VALUES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0)
 
-# %% ../../nbs/5_simulations/01_designs.ipynb #abe7e068
+# %% ../../nbs/5_simulations/01_designs.ipynb #54928e9d
 def compare_methods(study: Simulated, level: float = 0.05) -> list[dict[str, Any]]:
     """One row for each of MM, ML, HB and BH: estimates, error in the LFDR, and discoveries."""
     summary = Summary.of(study.z)

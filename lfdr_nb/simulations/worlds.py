@@ -23,7 +23,7 @@ from ..estimators._effects import lfsr, mean_effect, shrunk_z
 from ..model.models import Mixture, TwoGroups
 from .designs import algorithm_1
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #8d1c5c43
+# %% ../../nbs/5_simulations/05_worlds.ipynb #ed5d9657
 _PAPER_NCP = float(np.log(1.5) / 0.1) ** 2
 WORLDS = (
     "paper",
@@ -77,7 +77,7 @@ def _spread_model(share: float, scale: float, df: float) -> Mixture:
     means = (edges[1:] + edges[:-1])[held] / 2
     return Mixture(1 - share, tuple(means), tuple(share * weights[held] / weights.sum()))
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #fac5d9fd
+# %% ../../nbs/5_simulations/05_worlds.ipynb #7b1499ad
 def draw(name: str, number: int, n: int = 200_000) -> World:
     """Replicate `number` of a world. Effects point either way with equal chance."""
     if name not in WORLDS:
@@ -126,7 +126,7 @@ def draw(name: str, number: int, n: int = 200_000) -> World:
     inflation = 1.2 if name == "inflated" else 1.0
     return World((effect + noise) * np.sqrt(inflation), effect != 0, truth, inflation)
 
-# %% ../../nbs/5_simulations/05_worlds.ipynb #33b4672e
+# %% ../../nbs/5_simulations/05_worlds.ipynb #431925f6
 _SETTINGS: dict[str, dict[str, Any]] = {
     **{method: {"method": method} for method in ("auto", "mm", "ml", "hb", "mixture")},
     "auto, inflation estimated": {"inflation": "estimate"},
