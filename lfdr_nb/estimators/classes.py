@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit_classes']
 
-# %% ../../nbs/4_practice/07_classes.ipynb #fc139f28
+# %% ../../nbs/4_practice/07_classes.ipynb #bbc943e7
 from .._basics.errors import LfdrError, LfdrWarning
 from .methods import Estimate, Settings, estimate
 from .summary import Summary
