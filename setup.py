@@ -10,6 +10,7 @@ parser.read("settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
 extras = {name: settings[f"{name}_requirements"].split() for name in ("cluster", "lessons", "dev")}
 extras["dev"] += extras["cluster"] + extras["lessons"]
+for_files = [f'{each};sys_platform!="emscripten"' for each in settings["file_requirements"].split()]
 
 setup(
     version=settings["version"],
@@ -22,7 +23,7 @@ setup(
     python_requires=">=" + settings["min_python"],
     packages=find_packages(include=["lfdr_nb*"]),
     package_data={"lfdr_nb": ["py.typed"], "lfdr_nb.tutorials": ["*.ipynb"]},
-    install_requires=settings["requirements"].split(),
+    install_requires=settings["requirements"].split() + for_files,
     extras_require=extras,
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

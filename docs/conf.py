@@ -7,6 +7,7 @@ from typing import Any
 import nbformat
 
 HERE = Path(__file__).resolve().parent
+DOWNLOAD_MB = 60  # the browser tests measure it
 PARTS = {
     "1_start": "Start here",
     "2_model": "The model",
@@ -107,12 +108,25 @@ def _contents(parts: dict[str, str]) -> str:
     )
 
 
+def _offer_browser(opening: Any, docname: str) -> None:
+    """Put a button that runs the lesson under its title and its one-line summary."""
+    title, summary, rest = opening.source.split("\n\n", 2)
+    button = (
+        f'<p class="launch"><a href="../lite/lab/index.html?path={Path(docname).name}.ipynb">'
+        "Run this lesson in your browser</a> Nothing is installed. The first visit downloads "
+        f"about {DOWNLOAD_MB} MB.</p>"
+    )
+    opening.source = "\n\n".join([title, summary, button, rest])
+
+
 def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             _prepare(cell, docname)
     notebook.cells = _fold_solutions(_join_folds(notebook.cells))
+    if "/lesson_" in docname:
+        _offer_browser(notebook.cells[0], docname)
     rooms = sorted((HERE.parent / "nbs/internals").glob("[0-9]*"))
     additions = {
         "index": _contents(

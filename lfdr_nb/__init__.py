@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['fit', 'fit_file', 'fit_many', 'load', 'Fit', 'LfdrError', 'LfdrWarning']
 
-# %% ../nbs/internals/08_interface/05_package.ipynb #e1e57e56
+# %% ../nbs/internals/08_interface/05_package.ipynb #5e7c92d1
 # ruff: noqa: F401
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import _released
-from ._basics.errors import LfdrError, LfdrWarning
+from ._basics.errors import LfdrError, LfdrWarning, check_not_in_browser
 from ._interface.fit_class import Fit, load
 from ._interface.fit_many import fit_many
 from ._interface.fitting import fit, fit_file
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _all_ = ["fit", "fit_file", "fit_many", "load", "Fit", "LfdrError", "LfdrWarning"]
 
-# %% ../nbs/internals/08_interface/05_package.ipynb #4ef9cc02
+# %% ../nbs/internals/08_interface/05_package.ipynb #48904ca1
 _MODULES = {"corrections": "estimators.corrections", "datasets": "datasets", "plots": "plots"}
 _released.install()
 
@@ -31,6 +31,8 @@ _released.install()
 def __getattr__(name: str) -> object:
     if name not in (*_MODULES, "analysis", "files"):
         raise AttributeError(f"module 'lfdr_nb' has no attribute {name!r}")
+    if name not in ("corrections", "plots"):
+        check_not_in_browser(f"lfdr_nb.{name}")
     return import_module(f"lfdr_nb.{_MODULES.get(name, name)}")
 
 

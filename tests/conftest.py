@@ -1,5 +1,10 @@
 import json
 import os
+import subprocess
+import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -48,3 +53,20 @@ def cli(here, capfd):
         return SimpleNamespace(out=out, err=err, data=data)
 
     return call
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The built site, served on loopback under a sub-path, as GitHub Pages would."""
+    root, served = tmp_path_factory.mktemp("site"), set()
+    subprocess.run([sys.executable, "-m", "tools.site", root / "book"], cwd=ROOT, check=True)
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            served.add(Path(self.translate_path(self.path)))
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=root)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}/book/"
+        yield SimpleNamespace(folder=root / "book", address=address, served=served)
+        server.shutdown()

@@ -64,8 +64,8 @@ def codes(result):
     return [warning.code for warning in result.warnings]
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright, *flags):
     path = shutil.which("chromium") or shutil.which("google-chrome")
     if path is None:
         pytest.skip("Chromium is not on the PATH")
-    return playwright.chromium.launch(executable_path=path)
+    return playwright.chromium.launch(executable_path=path, args=flags)

@@ -1,10 +1,6 @@
 """The site and the report, in headless Chromium."""
 
-import subprocess
-import sys
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -12,24 +8,9 @@ from playwright.sync_api import expect, sync_playwright
 from samples import launch_chromium, study
 
 import lfdr_nb as lfdr
-from tools import NBS, ROOT, notebook_paths
+from tools import NBS, notebook_paths
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *arguments):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    subprocess.run([sys.executable, "-m", "tools.site", folder], cwd=ROOT, check=True)
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield folder, f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
 
 
 @pytest.fixture
@@ -59,7 +40,7 @@ def assert_sound(page):
 
 
 def test_every_page(site, page):
-    folder, address = site
+    folder, address = site.folder, site.address
     read = cache(lambda path: path.read_text("utf-8"))
     names = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in notebook_paths()]
     for name in [*names, "search.html"]:
@@ -68,14 +49,22 @@ def test_every_page(site, page):
             expect(page.locator(".math mjx-container")).to_have_count(formulas, timeout=30_000)
         assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0, name
         assert_sound(page)
+        wide = page.locator("div.math").evaluate_all(
+            "a => a.map(d => d.scrollWidth - d.clientWidth)"
+        )
+        assert name.startswith("internals") or max(wide, default=0) <= 1, name
         assert "#|" not in page.locator("body").text_content(), name
         page.evaluate("document.querySelectorAll('code').forEach(code => code.remove())")
         assert "$" not in "".join(page.locator("article p, article td").all_inner_texts()), name
         assert page.locator("p.notebook a").count() == (name in names)
         for link in page.evaluate("[...document.links].map(a => a.href)"):
-            if link.startswith(address):
+            if urlsplit(link).hostname == "127.0.0.1":
+                assert link.startswith(address), (name, link)
                 url = urlsplit(link)
-                assert (target := folder / unquote(url.path[1:])).exists(), (name, link)
+                assert (target := folder / unquote(url.path.removeprefix("/book/"))).exists(), (
+                    name,
+                    link,
+                )
                 assert not url.fragment or f'id="{unquote(url.fragment)}"' in read(target), (
                     name,
                     link,
@@ -83,7 +72,7 @@ def test_every_page(site, page):
 
 
 def test_search(site, page):
-    page.goto(site[1] + "search.html")
+    page.goto(site.address + "search.html")
     box = page.locator("main input[type=search]").first
     box.fill("jackknife")
     box.press("Enter")
@@ -93,9 +82,16 @@ def test_search(site, page):
     expect(page.locator("article h1")).to_contain_text("linkage disequilibrium")
 
 
-def test_a_solution_unfolds(site, page):
-    page.goto(site[1] + "7_lessons/lesson_1_a_million_tests.html")
-    answer = page.get_by_text("each of the n has the chance alpha")
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("7_lessons/lesson_1_a_million_tests", "each of the n has the chance alpha"),
+        ("2_model/01_genetics", "This is why geneticists quote"),
+    ],
+)
+def test_a_solution_unfolds(site, page, name, words):
+    page.goto(f"{site.address}{name}.html")
+    answer = page.get_by_text(words)
     expect(answer).to_be_hidden()
     page.get_by_text("Show the solution").first.click()
     expect(answer).to_be_visible()

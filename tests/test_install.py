@@ -61,5 +61,5 @@ def test_demo_readme_and_lessons(built, tmp_path, kind):
     code, shown = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", readme, re.DOTALL).groups()
     assert run(python, "-c", code, cwd=tmp_path) == shown
     run(lfdr, "lessons", "class", cwd=tmp_path)
-    assert len(list((tmp_path / "class").glob("*.ipynb"))) == 4
+    assert len(list((tmp_path / "class").glob("*.ipynb"))) == 5
     assert len(list((built / "env").glob("lib/*/site-packages/lfdr_nb/py.typed"))) == 1

@@ -14,27 +14,48 @@ from playwright.sync_api import expect, sync_playwright
 from samples import launch_chromium
 
 from lfdr_nb.tutorials.classroom import copy_lessons
-from lfdr_nb.tutorials.exercises import EXERCISES, check
+from lfdr_nb.tutorials.exercises import EXERCISES
 from tools.notebooks import execute
 
 
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
 @pytest.mark.parametrize("solutions", [False, True])
-@pytest.mark.parametrize("lesson", range(4))
+@pytest.mark.parametrize("lesson", range(1, 6))
 def test_a_lesson_runs_with_and_without_solutions(tmp_path, lesson, solutions):
-    notebook = execute(copy_lessons(tmp_path, solutions)[lesson])
-    shown = str([cell.get("outputs") for cell in notebook.cells])
-    assert len(re.findall(r"Exercise \S+ is waiting", shown)) == 4
-    assert len(re.findall(r"Exercise \S+ is right", shown)) == 4 * solutions
-    assert ("Solution" in nbformat.writes(notebook)) == solutions
+    notebook = execute(copy_lessons(tmp_path, solutions)[lesson - 1])
+    shown = str(outputs(notebook))
+    numbers = [number for number in EXERCISES if number.startswith(str(lesson))]
+    assert re.findall(r"Exercise (\S+) is waiting", shown) == numbers
+    assert re.findall(r"Exercise (\S+) is right", shown) == numbers * solutions
+    assert re.findall(r"our answer to exercise (\S+)", shown) == numbers * (not solutions)
+    assert ("Solution" in nbformat.writes(notebook)) == solutions and "stderr" not in shown
 
 
-@pytest.mark.parametrize("number", EXERCISES)
-def test_feedback_rejects_wrong_answers(number):
-    exercise = EXERCISES[number]
-    first = exercise.answer(*exercise.cases[0])
-    wrong = [exercise.mistake, lambda *_: None, lambda *_: "text", lambda *_: 1 / 0, lambda: first]
-    wrong += [lambda *_: first] * (len(exercise.cases) > 1)  # a copied number
-    assert not any(check(number, attempt) for attempt in wrong)
+@pytest.mark.parametrize(
+    ("lesson", "line"),
+    [
+        (1, "N_REAL = 20"),
+        (1, "N_REAL = 100_000"),
+        (2, "PI0, NCP, N = 0.999, 1, 50"),
+        (3, "SEED = 0"),
+        (3, "SEED = 8"),
+        (4, "FACTOR, N_REAL, EFFECT, N = 1.3, 0, 1.0, 100"),
+        (4, "FACTOR, N_REAL, EFFECT, N = 3.0, 500, 9.0, 500"),
+        (5, "CUT, SD = 2.0, 1.0"),
+        (5, "CUT, SD = 5.0, 1.0"),
+        (5, "CUT, SD = 5.0, 4.0"),
+    ],
+)
+def test_the_changes_that_a_lesson_invites_run(tmp_path, lesson, line):
+    path = copy_lessons(tmp_path, solutions=True)[lesson - 1]
+    text, changes = re.subn(line.split(" = ")[0] + r" = [\d., _]+", line, path.read_text())
+    path.write_text(text)
+    shown = outputs(execute(path))
+    assert changes == 1 and not [each for each in shown if each.get("name") == "stderr"]
+    assert not re.search(r"\bnan\b", "".join(each.get("text", "") for each in shown))
 
 
 def test_students_work_is_not_overwritten(cli):

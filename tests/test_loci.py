@@ -69,3 +69,20 @@ def test_real_height(cli, shared):
     assert "uncertain_pi0" in [warning["code"] for warning in data["warnings"]]
     with open("r.html", encoding="utf-8") as report:
         assert "cannot tell" in (page := report.read()) and "right width" not in page
+
+
+def test_megabases_are_refused(table):
+    with pytest.raises(lfdr.LfdrError, match="megabases"):
+        lfdr.fit(table.assign(POS=table["POS"] / 1e6), chrom="CHR", pos="POS")
+
+
+def test_the_report_shows_the_loci_that_were_asked_for(cli, table, here):
+    table.to_csv("a.tsv", sep="\t", index=False)
+    data = cli("fit", "a.tsv", "--locus-fdr", 0.001, "--report", "r.html", "--json").data
+    assert f"of {data['n_loci']}, within" in (here / "r.html").read_text("utf-8")
+
+
+def test_overflowed_positions_are_pointed_out(table):
+    pos = np.arange(len(table), dtype=np.int32) * np.int32(100_000)
+    fit = lfdr.fit(z=table["Z"], chrom=table["CHR"], pos=pos)
+    assert any("overflowed" in warning.message for warning in fit.warnings)

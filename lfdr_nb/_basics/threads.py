@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['cores', 'in_threads', 'over_chunks', 'chunkwise']
 
-# %% ../../nbs/internals/01_basics/03_threads.ipynb #e8805921
+# %% ../../nbs/internals/01_basics/03_threads.ipynb #b7dda618
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -15,8 +15,9 @@ from typing import TypeVar
 import numpy as np
 
 from .arrays import Floats
+from .errors import IN_BROWSER
 
-# %% ../../nbs/internals/01_basics/03_threads.ipynb #acdae5fe
+# %% ../../nbs/internals/01_basics/03_threads.ipynb #5bdb0600
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
@@ -28,6 +29,9 @@ def cores() -> int:
 
 def in_threads(work: Callable[[_In], _Out], items: Iterable[_In]) -> Iterator[_Out]:
     """`map` on a few threads, in order, reading only a little ahead."""
+    if IN_BROWSER:  # where no thread can start
+        yield from map(work, items)
+        return
     threads = min(cores(), 4)  # each holds a batch, so this also bounds the memory
     pending: deque[Future[_Out]] = deque()
     # glibc hands temporaries back to the system, and faults them in again, unless it has once seen

@@ -71,7 +71,7 @@ def _tell(args: argparse.Namespace, data: dict[str, Any], lines: list[tuple[str,
     if args.json:
         print(json.dumps(data, allow_nan=False))
 
-# %% ../../nbs/internals/12_command/01_actions.ipynb #cda29375
+# %% ../../nbs/internals/12_command/01_actions.ipynb #01eae422
 def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
     from lfdr_nb._writing.tables import OutputTable
 
@@ -99,7 +99,9 @@ def _write_extras(args: argparse.Namespace, result: Result, data: dict[str, Any]
     if args.report:
         from lfdr_nb._views.report import write_report
 
-        write_report(result, args.report, args.threshold, args.title, args.locus_distance)
+        write_report(
+            result, args.report, args.threshold, args.title, args.locus_distance, args.locus_fdr
+        )
         yield f"{args.report}, the report"
     if args.loci or args.locus_fdr is not None:
         loci, notes = result.loci(args.threshold, args.locus_distance, args.locus_fdr)

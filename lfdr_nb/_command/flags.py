@@ -97,7 +97,7 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
         "--locus-fdr", type=float, metavar="Q", help="choose the loci by their own q-value"
     )
 
-# %% ../../nbs/internals/12_command/02_flags.ipynb #e11013c9
+# %% ../../nbs/internals/12_command/02_flags.ipynb #bcbf230f
 def parser() -> argparse.ArgumentParser:
     """The whole command line."""
     top = argparse.ArgumentParser(
@@ -162,7 +162,7 @@ def parser() -> argparse.ArgumentParser:
     many.add_argument("-o", "--output", required=True, metavar="TABLE", help="a row for each trait")
     many.add_argument("--scored", metavar="DIR", help="a folder for each trait's scored rows")
 
-    lessons = command("lessons", actions.lessons, "copy the four lessons into a folder for a class")
+    lessons = command("lessons", actions.lessons, "copy the lessons into a folder for a class")
     lessons.add_argument("folder", metavar="DIR", help="where to put them")
     lessons.add_argument("--solutions", action="store_true", help="include the folded solutions")
     return top

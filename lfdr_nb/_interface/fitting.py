@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit', 'FileOptions', 'fit_file']
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #298df860
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #83572fa1
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from .._basics.errors import AnyPath, LfdrError, LfdrWarning
+from .._basics.errors import AnyPath, LfdrError, LfdrWarning, check_not_in_browser
 from .._basics.labels import Labels, chromosome_name
 from .fit_class import Fit
 from .._pipeline.batches import TestBatch, summarise
@@ -23,7 +23,7 @@ from .._writing.safety import path_list
 from ..estimators.methods import Settings
 from ..model.inputs import as_floats, looks_like_p, to_z
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #f4c1dffb
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #d8ad6913
 def _announce(result: Fit) -> Fit:
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=3)
@@ -61,6 +61,7 @@ def _read(
     """The tests in a table or in arrays, the warnings about them, and what was read."""
     reading = None
     if table is not None:
+        check_not_in_browser("Reading a table")
         from lfdr_nb._pipeline.sources import read_frame
 
         named = {role: extras.pop(role) for role in list(extras) if isinstance(extras[role], str)}
@@ -81,7 +82,14 @@ def _read(
                 "No value of neglog10p is above 1. If these are p-values, pass them as p."
             )
         extras = extras | {"id": None} if isinstance(extras.get("id"), str) else extras
-    return _annotate(tests, **extras), notes, reading
+    tests = _annotate(tests, **extras)
+    if extras.get("pos") is not None and tests.pos is not None and (tests.pos < -1).any():
+        message = (
+            "Some positions are negative, and were taken as missing. If you computed them with "
+            "32-bit integers, they have overflowed: compute them as floats."
+        )
+        notes = [*notes, LfdrWarning("no_position", message)]
+    return tests, notes, reading
 
 # %% ../../nbs/internals/08_interface/02_fitting.ipynb #db1156d2
 def fit(
@@ -175,7 +183,7 @@ def fit(
         fitted = fitted.with_covariate(column, *covariate_table(lambda work: [work([tests])]))
     return _announce(Fit(fitted, len(tests.z), [tests], reading))
 
-# %% ../../nbs/internals/08_interface/02_fitting.ipynb #a919641b
+# %% ../../nbs/internals/08_interface/02_fitting.ipynb #2f658358
 class FileOptions(TypedDict, total=False):
     """How to read a file. All but the last three name a column, and `df` may be a number."""
 
@@ -244,6 +252,7 @@ def fit_file(
     --------
     >>> result = lfdr.fit_file("study.tsv.gz", output="scored.tsv")  # doctest: +SKIP
     """
+    check_not_in_browser("Reading a file")
     from lfdr_nb._pipeline.files import fit_files
 
     settings: dict[str, Any] = dict(method=method, bounds=bounds, null=null, inflation=inflation)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit_files', 'write_hits', 'score_files']
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #b085914b
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #e31499e1
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,7 +19,7 @@ from .._basics.errors import AnyPath, LfdrWarning, check_level, disk_errors
 from .._basics.forks import fork_safe, in_new_process, stranded
 from .._basics.scratch import Scratch
 from .batches import EFFECTS, lacking
-from .covariates import covariate_table
+from .covariates import check_new_values, covariate_table
 from .fitted_study import FittedStudy, check_covariate
 from .highlights import Picker
 from .passes import Passes, Progress
@@ -32,7 +32,7 @@ from .._writing.safety import check_paths, is_stream
 from .._writing.tables import OutputTable
 from ..estimators.methods import Settings
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #e2964b0b
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #0b011c94
 def _effect_names(plan: ColumnPlan, wanted: bool) -> list[str]:
     return [
         name for name in EFFECTS if wanted and not lacking(name, plan.signed, bool(plan.effect))
@@ -44,10 +44,9 @@ def _effect_notes(fitted: FittedStudy, plan: ColumnPlan, wanted: bool) -> list[L
     if not wanted:
         return []
     fitted.check_effects()
-    lack = lacking("shrunk_z", plan.signed, True)
-    return [LfdrWarning("no_effect_sizes", f"Of the effects, only lfsr is given: {lack}")] * bool(
-        lack
-    )
+    lack = lacking("shrunk_beta", plan.signed, bool(plan.effect))
+    given = " and ".join(_effect_names(plan, wanted))
+    return [LfdrWarning("no_effect_sizes", f"Only {given} could be given: {lack}")] if lack else []
 
 
 def _scored_table(path: AnyPath, reader: StudyReader, effects: bool) -> OutputTable:
@@ -122,11 +121,11 @@ def write_hits(result: Result, path: AnyPath, effects: bool = False) -> None:
     output.check_length(len(order))
     output.write([output.scored_piece(rows.take(order), *(score[order] for score in scores))])
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #0c1073e2
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #7e1d900c
 @fork_safe
 def score_files(
     fitted: FittedStudy,
-    fitted_flags: Mapping[str, str],
+    fitted_reading: Mapping[str, Any],
     files: Sequence[AnyPath],
     output: AnyPath,
     *,
@@ -144,11 +143,15 @@ def score_files(
         "by": fitted.class_column(options.get("by")),
         "covariate": fitted.covariate_column(options.get("covariate")),
     }
-    reader = open_study(files, options | columns, fitted_flags, client and Path.cwd())
+    flags, learnt = fitted_reading.get("flags", {}), fitted_reading.get("learnt")
+    reader = open_study(files, options | columns, flags, client and Path.cwd(), learnt)
     about_effects = _effect_notes(fitted, reader.plan, effects)
     with _first_pass(reader, output, hits is not None, client, progress, effects) as passes:
         summary, rows = passes.summaries.pooled(), passes.row_counts.counts["rows"]
         notes = passes.row_counts.review(reader.plan, summary.largest)
+        notes = [note for note in notes if note.code != "selected_by_effect"]  # harmless here
+        if fitted.covariate and fitted.covariate.weights is not None:
+            notes += check_new_values(fitted.covariate, passes.walk)
         notes += fitted.unknown_classes(passes.summaries.by_class) + about_effects
         fitted.check_signs(summary.signed)
         found, kept = passes.score(

@@ -29,7 +29,7 @@ def clump(hits: Points, strongest_first: NDArray[Any], distance: float) -> NDArr
             window[window < 0] = i
     return lead_of
 
-# %% ../../nbs/4_practice/05_loci.ipynb #c57bd962
+# %% ../../nbs/4_practice/05_loci.ipynb #eadf08d6
 def subset(points: Points, chosen: NDArray[Any]) -> Points:
     """Some of the points."""
     return {name: values[chosen] for name, values in points.items()}
@@ -39,8 +39,8 @@ def placed(points: Points) -> Points:
     """The points that have a position, in the order of the genome. `order` ranks chromosomes."""
     if "chrom" not in points:
         raise LfdrError(
-            "Loci and Manhattan plots need positions in bases, and none were found. Name them "
-            "with chrom and pos (--chrom, --pos)."
+            "Loci and Manhattan plots need positions in bases, and none were found. They "
+            "must be whole numbers. Name their columns with chrom and pos (--chrom, --pos)."
         )
     known = subset(points, ~np.isnan(points["pos"]))
     names = sorted(

@@ -119,7 +119,7 @@ def _covariate(data: dict[str, Any], pooled: Any) -> CovariateFit:
         raise ValueError("its covariate is impossible")
     return CovariateFit(data["column"], edges, counts, pooled, weights)
 
-# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #fd03cef0
+# %% ../../nbs/internals/06_pipeline/11_saving.ipynb #6878f176
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
     data = {
@@ -148,8 +148,8 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
     try:
         with Path(path).expanduser().open("rb") as file:
             data = json.load(file) if b"{" in file.peek(64)[:64] else {}
-        if data["format"] != _FORMAT:
-            raise ValueError("it is some other JSON")
+        if data.get("format") != _FORMAT:
+            raise ValueError("it is some other file")
         version = data["version"]
         if version <= _VERSION:
             for added in range(version + 1, _VERSION + 1):

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['open_study', 'tests_of', 'FileRows', 'Picked', 'join_picked', 'FileTests', 'read_frame']
 
-# %% ../../nbs/internals/06_pipeline/06_sources.ipynb #fc0a6f89
+# %% ../../nbs/internals/06_pipeline/06_sources.ipynb #b729ed29
 def _flags(options: Mapping[str, Any]) -> dict[str, str]:
     known = (*STATISTIC_FLAGS, "chrom", "pos", "id", "by", "covariate", "test", "where", "encoding")
     if unknown := options.keys() - known:
@@ -93,6 +93,7 @@ def open_study(
     options: Mapping[str, Any],
     fitted: Mapping[str, str],
     folder: Path | None = None,
+    learnt: Any = None,
 ) -> StudyReader:
     """Find the files' headers, and plan how to read them. A pipe is copied into `folder`."""
     flags = _flags(options)
@@ -101,7 +102,7 @@ def open_study(
     with disk_errors("read the input"):
         tables, notes = _open_tables(files, flags, folder)
         try:
-            reader = StudyReader(tables, _inherited(flags, fitted, tables[0]) | flags)
+            reader = StudyReader(tables, _inherited(flags, fitted, tables[0]) | flags, learnt)
         except LfdrError as error:
             if "where" in flags or "where" not in fitted or repr(fitted["where"]) not in str(error):
                 raise

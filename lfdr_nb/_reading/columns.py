@@ -182,7 +182,7 @@ def _recognised(found: dict[str, list[str]], df: Any, sample: StatisticCells) ->
         return ColumnPlan(helpers["spares"][0], p, helpers["spares"][1:])
     return ColumnPlan(p, rejected=next(iter(tests), None), **helpers)
 
-# %% ../../nbs/internals/04_reading/10_columns.ipynb #afc0b84d
+# %% ../../nbs/internals/04_reading/10_columns.ipynb #9876363d
 def _flagged(
     flags: Mapping[str, str], found: dict[str, list[str]], df: Any, sample: StatisticCells
 ) -> ColumnPlan:
@@ -192,9 +192,7 @@ def _flagged(
         gave = " and --".join(role for role in STATISTIC_FLAGS if role in flags)
         raise LfdrError(f"Name one statistic: {_FLAG_HELP}. You gave --{gave}.")
     test = Statistic(given[0], tuple(column_named(flags[role], sample.columns) for role in given))
-    if test.kind == "beta" and (
-        test.columns[0] in found["odds"] or _holds_ratios(test.columns[0], sample)
-    ):
+    if test.kind == "beta" and test.columns[0] in found["odds"]:
         test = replace(test, kind="odds")
     if test.kind == "p":
         others = [_with_df(other, df, sample) for other in _statistics(found, sample)]
@@ -237,7 +235,7 @@ def _interaction(keep: tuple[str, str], sample: StatisticCells) -> list[LfdrWarn
     crossed = any(name.upper().startswith(keep[1] + "X") for name in tests)
     return [LfdrWarning("interaction", message)] * crossed
 
-# %% ../../nbs/internals/04_reading/10_columns.ipynb #a7d5b26d
+# %% ../../nbs/internals/04_reading/10_columns.ipynb #58d8b8c7
 def _has_marks(column: str, sample: StatisticCells) -> bool:
     if sample.frame.schema.get(column) != pl.String:
         return False
@@ -255,11 +253,17 @@ def _labels(
     flags: Mapping[str, str], found: dict[str, list[str]], sample: StatisticCells
 ) -> dict[str, Any]:
     """The columns of positions, names and classes."""
-    whole = [
-        c
-        for c in found["pos"]
-        if _has_marks(c, sample) or np.sum(sample.numbers(c) % 1 > 0) <= len(sample.frame) / 2
-    ]
+
+    def in_bases(column: str) -> bool:
+        fractions = np.sum(sample.numbers(column) % 1 > 0)
+        return bool(_has_marks(column, sample) or fractions <= len(sample.frame) / 2)
+
+    whole = list(filter(in_bases, found["pos"]))
+    if "pos" in flags and not in_bases(column_named(flags["pos"], sample.columns)):
+        raise LfdrError(
+            f"The positions in {flags['pos']} are not whole numbers, so they are not in bases. If "
+            "they are in megabases, multiply them by a million."
+        )
     roles: dict[str, Any] = {
         role: column_named(flags[role], sample.columns)
         if role in flags
@@ -287,11 +291,14 @@ def _sign(found: dict[str, list[str]], sample: StatisticCells) -> dict[str, Any]
     hollow = np.isfinite(sizes).sum() >= 300 and not (sizes < small).any()
     return {"sign": sign, "small_effect": small if hollow else None}
 
-# %% ../../nbs/internals/04_reading/10_columns.ipynb #b79de77d
+# %% ../../nbs/internals/04_reading/10_columns.ipynb #229090c9
 def make_plan(
-    frame: pl.DataFrame, flags: Mapping[str, str], decimal_comma: bool = False
+    frame: pl.DataFrame,
+    flags: Mapping[str, str],
+    decimal_comma: bool = False,
+    learnt: Mapping[str, Any] | None = None,
 ) -> ColumnPlan:
-    """How to read a study, from its first rows and the columns that the user has named."""
+    """How to read a study, from its first rows, the user's flags, and what a fit has learnt."""
     sample, entry = StatisticCells(frame, decimal_comma), recognise(tuple(frame.columns))
     columns, flagged = sample.columns, (flags.keys() & STATISTIC_FLAGS) - {"df"}
     if entry.refused and not flagged:
@@ -308,11 +315,21 @@ def make_plan(
         sound &= sample.text(keep[0]).str.to_uppercase().eq_missing(keep[1])
     if not sound.all():
         sample = StatisticCells(frame.filter(sound), decimal_comma)
-    found["odds"] += [column for column in found["beta"] if _holds_ratios(column, sample)]
+    ratios = (learnt or {}).get("ratios", {})
+    named = [column_named(flags["beta"], columns)] if "beta" in flags else []
+    effects = [c for c in dict.fromkeys(found["beta"] + named) if c not in found["odds"]]
+    found["odds"] += [c for c in effects if ratios.get(c, _holds_ratios(c, sample))]
     found["beta"] = [column for column in found["beta"] if column not in found["odds"]]
 
     df = _df(flags, found, columns)
     plan = _flagged(flags, found, df, sample) if flagged else _recognised(found, df, sample)
+    if not flagged and list(plan.test.columns) == (learnt or {}).get("rejected"):
+        if plan.check is None:
+            raise LfdrError(
+                f"The fit found that {plan.test} did not match its study's p-values, and this file "
+                "has none. Give their column too, or name the statistic, with --df if it is a t."
+            )
+        plan = ColumnPlan(plan.check, rejected=plan.test)
     if (p := plan.check or plan.test).kind == "p":
         plan = replace(plan, zero_z=z_of_zero(sample.numbers(p.columns[0])))
     plan = replace(plan, **_sign(found, sample), **_labels(flags, found, sample))

@@ -83,10 +83,11 @@ def with_interval(effect: Statistic, sample: StatisticCells) -> list[Statistic]:
                 return [Statistic(kind, effect.columns + ends, level=level)]
     return []
 
-# %% ../../nbs/internals/04_reading/09_other_columns.ipynb #81056826
+# %% ../../nbs/internals/04_reading/09_other_columns.ipynb #fa5c4867
 def _rivals(plan: ColumnPlan, entry: Format, sample: StatisticCells) -> list[str]:
     own = " ".join([entry.lesser, entry.t, entry.z, entry.chi2, entry.neglog10p, entry.log10p])
     known = {*map(plain, (own + " " + entry.p * bool(entry.signature)).split()), "t", "tstat"}
+    known |= {plain(c) for c in sample.columns if c.startswith("shrunk_z")}  # our own
     ours, rivals = np.abs(sample.z(plan.check or plan.test)), []
     for column in likely_tests(sample.columns)[:200]:
         values = sample.numbers(column)

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['LOCATED_NAME', 'Statistic', 'ColumnPlan']
 
-# %% ../../nbs/internals/04_reading/07_plan.ipynb #13e20239
+# %% ../../nbs/internals/04_reading/07_plan.ipynb #eb09a673
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Statistic:
             f" on the degrees of freedom in {c}" for c in self.columns[self.needs :]
         )
 
-# %% ../../nbs/internals/04_reading/07_plan.ipynb #5cd2be80
+# %% ../../nbs/internals/04_reading/07_plan.ipynb #a859a919
 LOCATED_NAME = r"(?i)^((?:chr)?(?:\d{1,2}|[XY]|MT?))[:_](\d+)"
 
 
@@ -92,6 +93,15 @@ class ColumnPlan:
     @property
     def signed(self) -> bool:
         return self.test.signed or self.sign is not None
+
+    def learnt(self) -> dict[str, Any]:
+        """The judgements that took a whole study, and that its top hits could not repeat."""
+        tests = (self.test, *self.spares, self.related, self.sign, self.rejected)
+        effects = [test for test in tests if test and test.kind in ("beta", "odds")]
+        return {
+            "ratios": {test.columns[0]: test.kind == "odds" for test in effects},
+            "rejected": self.rejected and list(self.rejected.columns),
+        }
 
     def _labels(self) -> list[str]:
         labels = (self.chrom, self.by, self.keep and self.keep[0], *dict(self.marks))

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['RowSample']
 
-# %% ../../nbs/internals/04_reading/13_repeats.ipynb #5025779a
-from dataclasses import dataclass
+# %% ../../nbs/internals/04_reading/13_repeats.ipynb #ca16e929
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
 
-# %% ../../nbs/internals/04_reading/13_repeats.ipynb #dff3cae3
+# %% ../../nbs/internals/04_reading/13_repeats.ipynb #c3ceef0c
 _KEPT, _ABOVE = 1000, (0, 4, 6)
 
 
@@ -23,26 +23,39 @@ def _smallest(numbers: NDArray[Any]) -> NDArray[Any]:
     return numbers if len(numbers) <= _KEPT else np.partition(numbers, _KEPT)[:_KEPT].copy()
 
 
+def _scrambled(numbers: NDArray[Any]) -> NDArray[Any]:
+    numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
+    numbers ^= numbers >> np.uint64(32)
+    numbers *= np.uint64(0xD6E8FEB86659FD93)
+    return numbers
+
+
 @dataclass(frozen=True)
 class RowSample:
     """The smallest scrambled numbers of the rows with |z| above each of three sizes."""
 
     numbers: tuple[NDArray[Any], ...] = (np.empty(0, np.uint64),) * len(_ABOVE)
+    variants: NDArray[Any] = field(default_factory=lambda: np.empty(0, np.uint64))  # whatever z is
 
     @classmethod
-    def of(cls, variants: NDArray[np.uint64], z: Floats) -> "RowSample":
+    def of(
+        cls, variants: NDArray[np.uint64], z: Floats, several_files: bool = False
+    ) -> "RowSample":
         """Sample a batch. `variants` holds a number for each variant, or 0 if it is unknown."""
         size = np.abs(z)
-        numbers = (variants ^ size.astype(np.float32).view(np.uint32)) * np.uint64(
-            0x9E3779B97F4A7C15
-        )
-        numbers ^= numbers >> np.uint64(32)
-        numbers *= np.uint64(0xD6E8FEB86659FD93)
+        numbers = _scrambled(variants ^ size.astype(np.float32).view(np.uint32))
         size[variants == 0] = 0
-        return cls(tuple(_smallest(numbers[size > least]) for least in _ABOVE))
+        known = _scrambled(variants[size > 0] if several_files else variants[:0])
+        return cls(tuple(_smallest(numbers[size > least]) for least in _ABOVE), _smallest(known))
 
     def __add__(self, other: "RowSample") -> "RowSample":
-        return RowSample(tuple(map(_smallest, map(np.append, self.numbers, other.numbers))))
+        numbers = tuple(map(_smallest, map(np.append, self.numbers, other.numbers)))
+        return RowSample(numbers, _smallest(np.append(self.variants, other.variants)))
+
+    def shares_variants(self, other: "RowSample") -> bool:
+        """Whether most variants of one file are in another too, whatever their statistics."""
+        shared = len(np.intersect1d(self.variants, other.variants))
+        return shared > max(50, min(len(self.variants), len(other.variants)) / 2)
 
     def warnings(self) -> list[LfdrWarning]:
         """A warning if more than a few rows are copies."""

@@ -41,7 +41,7 @@ class RowBatch:
     share_read: float
     sample: RowSample = field(default_factory=RowSample)
 
-# %% ../../nbs/internals/04_reading/14_row_counts.ipynb #055beb68
+# %% ../../nbs/internals/04_reading/14_row_counts.ipynb #b4410618
 @dataclass
 class RowCounts:
     """How many rows were used, and how many were skipped, why and where."""
@@ -73,6 +73,7 @@ class RowCounts:
     def merge(self, other: "RowCounts") -> None:
         """Add the account of a later table."""
         self.counts.update(other.counts)
+        self.counts["same_variants"] += self.sample.shares_variants(other.sample)
         self.sample += other.sample
         for reason, lines in other.first_lines.items():
             self._note(reason, lines)
@@ -162,10 +163,16 @@ def _reading_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
     warnings = [zero_p_warning(counts["zero_p"], plan.zero_z)] if counts["zero_p"] else []
     return warnings + [LfdrWarning(code, str(text)) for code, text in messages.items() if text]
 
-# %% ../../nbs/internals/04_reading/14_row_counts.ipynb #2f82de00
+# %% ../../nbs/internals/04_reading/14_row_counts.ipynb #0f670299
 def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
     said = any(note.code == "repeated_variants" for note in plan.notes)
     warnings = [] if said else rows.sample.warnings()
+    if rows.counts["same_variants"] and not (said or warnings):
+        message = (
+            "The files hold the same variants with other statistics, and were pooled as one study. "
+            "If they are separate traits, fit each by itself, with lfdr many."
+        )
+        warnings.append(LfdrWarning("repeated_variants", message))
     if plan.rarity:
         warnings += rare_variant_warning(rows.counts, plan.rarity)
     if plan.sign and plan.small_effect and not rows.counts["small_effect"]:

@@ -113,14 +113,16 @@ def _shared(plan: ColumnPlan, tables: Sequence[Table]) -> ColumnPlan:
         marks=(),
     )
 
-# %% ../../nbs/internals/04_reading/15_study.ipynb #8ca41260
+# %% ../../nbs/internals/04_reading/15_study.ipynb #fbce16ac
 class StudyReader:
     """Tables that hold one set of tests, and the plan for reading them."""
 
-    def __init__(self, tables: Sequence[Table], flags: Mapping[str, str]) -> None:
+    def __init__(
+        self, tables: Sequence[Table], flags: Mapping[str, str], learnt: Any = None
+    ) -> None:
         self.tables, self.flags, self.batch_bytes = list(tables), dict(flags), BATCH_BYTES
         sample, comma = _first_rows(tables), tables[0].decimal_comma
-        self.plan, self.condition = make_plan(sample, flags, comma), None
+        self.plan, self.condition = make_plan(sample, flags, comma, learnt), None
         self.plan = _shared(self.plan, tables)
         if flags.get("where", "").strip():
             chrom = self.plan.chrom if self.plan.chrom != self.plan.pos else None
@@ -153,7 +155,7 @@ class StudyReader:
             names = cells.text(plan.by).set(pl.Series(values.reasons > 0), None)
             classes = labels_of(names, class_name)
         chrom, pos = _positions(cells, plan)
-        sample = RowSample.of(_variants(cells, plan.id, chrom, pos), values.z)
+        sample = RowSample.of(_variants(cells, plan.id, chrom, pos), values.z, len(self.tables) > 1)
         return RowBatch(parsed, cells, *values, classes, chrom, pos, part[1], sample)
 
     def _parts(self, table: Table, extra: Sequence[str] = ()) -> Iterator[Part]:
@@ -191,6 +193,7 @@ class StudyReader:
             "statistic": self.plan.describe(),
             "columns": self.plan.columns(),
             "flags": self.flags,
+            "learnt": self.plan.learnt(),
             "rows": row_counts.counts["rows"],
             "from_other_column": row_counts.counts["other_column"],
             "skipped": row_counts.by_reason(),

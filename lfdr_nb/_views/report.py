@@ -25,7 +25,7 @@ from . import figures
 from .text import as_data, facts, p_text, worth_showing
 from .._writing.safety import replacing
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #99a3f357
+# %% ../../nbs/internals/07_views/04_report.ipynb #52476ef6
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -80,7 +80,11 @@ any correction as real. The intercept of an LD-score regression can settle it.</
 {% else %}No correction for inflation was made.{% endif %}
 {% if data.classes %}Each reference class was fitted separately, where it could be.{% endif %}
 {% if data.covariate and data.covariate.used %}The weights of the model varied smoothly with the
-rank of a covariate.{% endif %}
+rank of {{ data.covariate.column or "a covariate" }}.{% endif %}
+{% if data.reading and data.reading.flags.where %}Only the rows with
+{{ data.reading.flags.where }} were used.{% endif %}
+{% if fdr is not none %}Loci were those with a locus q-value of at most {{ fdr }} (Brzyski and
+others, Genetics 205:61, 2017).{% endif %}
 Tests with an LFDR below {{ data.level }} were called discoveries.
 Settings: {% for key, value in settings %}{{ key }} = {{ value }}{{ "." if loop.last else ";" }}
 {% endfor %}</p>
@@ -128,7 +132,7 @@ def _pictures(result: Result, u: float) -> list[tuple[str, str, bool]]:
         pictures.insert(0, _picture(partial(figures.manhattan, result, u), caption, wide=True))
     return pictures
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #276ea5e7
+# %% ../../nbs/internals/07_views/04_report.ipynb #166cf1c4
 _Table = tuple[str, list[str], list[list[Any]]]
 
 
@@ -164,20 +168,27 @@ def _top_loci(loci: Points, distance: float, lost: int) -> _Table:
     )
     if lost:
         heading += f". {lost:,} discoveries have no position"
-    header = ["Lead", "Region", "Discoveries", "Lead's p", "Lead's LFDR", "Locus q-value"]
+    header = ["Lead", "Region", "Variants", "Lead's p", "Lead's LFDR", "Locus q-value"]
     return heading, header, rows
 
 
-def _tables(result: Result, u: float, distance: float = 500_000) -> list[_Table]:
+def _tables(
+    result: Result, u: float, distance: float = 500_000, fdr: float | None = None
+) -> list[_Table]:
     tables = [_top_tests(points := result.points(u))]
     if "pos" in points:
         lost = np.isnan(points["pos"][points["lfdr"] < u]).sum()
-        tables.append(_top_loci(result.loci(u, distance)[0], distance, lost))
+        tables.append(_top_loci(result.loci(u, distance, fdr)[0], distance, lost))
     return [table for table in tables if table[2]]
 
-# %% ../../nbs/internals/07_views/04_report.ipynb #e692b768
+# %% ../../nbs/internals/07_views/04_report.ipynb #6d5aef76
 def write_report(
-    result: Result, path: AnyPath, u: float, title: str | None = None, distance: float = 500_000
+    result: Result,
+    path: AnyPath,
+    u: float,
+    title: str | None = None,
+    distance: float = 500_000,
+    fdr: float | None = None,
 ) -> None:
     """Write the page."""
     data = as_data(result, u)
@@ -191,7 +202,8 @@ def write_report(
             if worth_showing(**row)
         ],
         figures=_pictures(result, u),
-        tables=[] if result.tests is None else _tables(result, u, distance),
+        tables=[] if result.tests is None else _tables(result, u, distance, fdr),
+        fdr=fdr,
         method=_METHODS.get("scales" if data["family"] == "scales" else data["method"]),
         settings=vars(result.fitted.settings).items(),
     )

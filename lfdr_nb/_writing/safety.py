@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['path_list', 'descriptor', 'is_stream', 'check_ending', 'check_paths', 'replacing']
 
-# %% ../../nbs/internals/05_writing/01_safety.ipynb #4aab6e08
+# %% ../../nbs/internals/05_writing/01_safety.ipynb #589aba76
 import os
 import re
 import shutil
@@ -15,14 +15,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._basics.errors import AnyPath, LfdrError, disk_errors
+from .._basics.errors import AnyPath, LfdrError, check_not_in_browser, disk_errors
 from .._basics.forks import fork_safe
 from .._basics.scratch import Scratch
 from .._reading.formats import names_a_test
 
-# %% ../../nbs/internals/05_writing/01_safety.ipynb #a87775b5
+# %% ../../nbs/internals/05_writing/01_safety.ipynb #943d3463
 def path_list(files: AnyPath | Iterable[AnyPath]) -> list[AnyPath]:
     """One path or several, as a list."""
+    if hasattr(files, "columns"):
+        raise LfdrError("This is a table, and paths are needed here. Give a table to fit.")
     return [files] if isinstance(files, str | os.PathLike) else list(files)
 
 
@@ -42,10 +44,11 @@ def is_stream(path: Path) -> bool:
     """Whether a path is standard output, a pipe or a device, which cannot be replaced."""
     return descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
-# %% ../../nbs/internals/05_writing/01_safety.ipynb #482ba243
+# %% ../../nbs/internals/05_writing/01_safety.ipynb #895e3ee1
 @fork_safe
 def _header(file: AnyPath) -> tuple[str, ...]:
     """The column names of a file, or none if it is not a table."""
+    check_not_in_browser("Checking a file before it is replaced")
     from lfdr_nb._reading.tables import open_table
 
     with suppress(LfdrError, OSError):

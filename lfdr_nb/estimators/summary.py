@@ -37,7 +37,7 @@ def _places(z: Floats, largest: float) -> NDArray[np.intp]:
         places[far] = 256 * np.searchsorted(EDGES[1:-1], z[far], side="right") + 128
     return places
 
-# %% ../../nbs/internals/03_estimators/01_summary.ipynb #98c419c4
+# %% ../../nbs/internals/03_estimators/01_summary.ipynb #2f2b8209
 def _totals(z: Floats, chunks: list[slice]) -> tuple[Any, Any, float, float, float, float]:
     """The counts, offsets, sums and extremes of some chunks of z."""
     packed = np.zeros(2 * _HALF, np.int64)  # the count, above 42 bits of summed places
@@ -49,7 +49,7 @@ def _totals(z: Floats, chunks: list[slice]) -> tuple[Any, Any, float, float, flo
             low = part.min(initial=np.inf)
         high, x = part.max(initial=-np.inf), part * part
         places = _places(part, max(high, -low))
-        np.add.at(packed, places >> 8, places + (1 << 42))
+        np.add.at(packed, places >> 8, places + np.int64(1 << 42))
         sum_x, sum_x2 = sum_x + float(x.sum()), sum_x2 + float(np.einsum("i,i", x, x))
         lowest, highest = min(lowest, float(low)), max(highest, float(high))
     counts, total = np.divmod(packed, 1 << 42)

@@ -13,7 +13,7 @@ from pathlib import Path
 from .._basics.errors import AnyPath, LfdrError, disk_errors
 from .._writing.safety import replacing
 
-# %% ../../nbs/internals/11_tutorials/03_classroom.ipynb #43088364
+# %% ../../nbs/internals/11_tutorials/03_classroom.ipynb #36b7f6ae
 def copy_lessons(folder: AnyPath, solutions: bool = False) -> list[Path]:
     """Copy the lessons into a folder, with or without their solutions."""
     lessons = {
@@ -31,10 +31,9 @@ def copy_lessons(folder: AnyPath, solutions: bool = False) -> list[Path]:
         notebook, cells = json.loads(item.read_text(encoding="utf-8")), []
         for cell in notebook["cells"]:
             if cell["source"][0].endswith("| solution\n"):
-                if not solutions:
-                    continue
                 cell["source"][0] = "# Solution: click to unfold\n"
-            cells.append(cell)
+            if solutions or not cell["source"][0].startswith(("# Solution", "**Solution")):
+                cells.append(cell)
         with replacing(path) as file:
             file.write(json.dumps(notebook | {"cells": cells}, indent=1).encode())
     return sorted(lessons)
