@@ -10,6 +10,7 @@ from samples import launch_chromium, study
 import lfdr_nb as lfdr
 from tools import NBS, notebook_paths
 
+OVERFLOW = "all => all.map(each => each.scrollWidth - each.clientWidth)"
 pytestmark = pytest.mark.xdist_group("browser")
 
 

@@ -17,12 +17,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-# %% ../../nbs/internals/01_basics/05_scratch.ipynb #8a73d9d0
+# %% ../../nbs/internals/01_basics/05_scratch.ipynb #58190590
 def _prefix() -> str:
     return f".lfdr-run-{zlib.crc32(os.fsencode(platform.node())):08x}-"
 
 
 def _lock(file: Any) -> None:
+    if sys.platform == "emscripten":
+        raise OSError("a browser has no locks")
     if sys.platform != "win32":
         import fcntl
 

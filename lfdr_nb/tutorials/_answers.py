@@ -51,7 +51,7 @@ def _add(
     first = slips.pop(message)
     EXERCISES[number] = Exercise(answer, given, hints[0], first, message, hints[1], slips)
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #bfb87989
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #127e1a23
 def _passes(p: Any, alpha: float, start: int = 1) -> Any:
     return p <= alpha * np.arange(start, len(p) + start) / len(p)
 
@@ -60,7 +60,7 @@ def _last(passes: Any) -> int:
     return int(np.max(np.flatnonzero(passes) + 1, initial=0))
 
 
-_LEVELS = [(20, 0.05), (1000, 0.001), (1_000_000, 0.05)]
+_LEVELS = [(3, 0.2), (20, 0.05), (1_000_000, 0.05)]
 _add(
     "1.1",
     lambda n, alpha: n * alpha,
@@ -100,6 +100,7 @@ _add(
         ([0.9, 0.035, 0.001, 0.03, 0.032], 0.05),
         ([0.045, 0.6, 0.008, 0.3, 0.9], 0.05),
         ([0.5, 0.2], 0.1),
+        ([0.03, 0.01, 0.9], 0.05),
     ],
     [
         "Each p-value has its own cut, which depends on its rank.",
@@ -215,7 +216,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #be8b6918
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #36d7dddd
 def _odds(x: Any, pi0: float, ncp: float) -> Any:
     return 1 / psi(np.sqrt(x), pi0, ncp) - 1
 
@@ -274,7 +275,7 @@ _add(
         "That is the chance of being real.": lambda x, p, n: 1 - psi(np.sqrt(x), p, n),
         "Those are the odds of being real. Turn them into a chance.": _odds,
         "Those are the odds of being null. Turn them into a chance.": lambda u, p, n: (
-            1 / _odds(*given)
+            1 / _odds(u, p, n)
         ),
         "Your prior odds are upside down.": lambda x, p, n: psi(np.sqrt(x), 1 - p, n),
         "You left out the prior odds.": lambda x, p, n: psi(np.sqrt(x), 0.5, n),
@@ -325,7 +326,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #f053db9a
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #110eb0b7
 def _frequency(counts: Any) -> Any:
     return np.dot(counts, [0, 0.5, 1]) / sum(counts)
 
@@ -391,7 +392,7 @@ _add(
     lambda positions, distance: (
         len(positions) and 1 + np.sum(np.diff(np.sort(positions)) > distance)
     ),
-    [([900, 100, 950, 150, 400], d) for d in (100, 250, 1000)] + [([100, 900, 150], 100)],
+    [([900, 100, 950, 150, 400], d) for d in (100, 250, 1000)] + [([900, 500, 100], 100)],
     [
         "Draw the positions on a line. Where does each locus end?",
         "np.diff gives the gaps between neighbours, once they are in order.",
@@ -416,7 +417,7 @@ _add(
     lambda positions, z, distance: _leads(positions, abs(z), distance),
     [
         ([100, 180, 260, 340, 420], [3.0, -6.0, 4.0, 3.5, 5.0], 100),
-        ([700, 100, 200], [4.0, 5.0, 3.0], 100),
+        ([700, 100, 200], [5.0, 4.0, 3.0], 100),
     ],
     [
         "Work the example by hand first, and notice what you keep track of.",
