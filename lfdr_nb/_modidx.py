@@ -1437,6 +1437,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'lfdr_nb/tutorials/exercises.py'),
                                              'lfdr_nb.tutorials.exercises._exercise': ( 'internals/11_tutorials/exercises.html#_exercise',
                                                                                         'lfdr_nb/tutorials/exercises.py'),
+                                             'lfdr_nb.tutorials.exercises._on_copies': ( 'internals/11_tutorials/exercises.html#_on_copies',
+                                                                                         'lfdr_nb/tutorials/exercises.py'),
                                              'lfdr_nb.tutorials.exercises._plain': ( 'internals/11_tutorials/exercises.html#_plain',
                                                                                      'lfdr_nb/tutorials/exercises.py'),
                                              'lfdr_nb.tutorials.exercises._results': ( 'internals/11_tutorials/exercises.html#_results',

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from lfdr_nb.tutorials import exercises
-from lfdr_nb.tutorials.exercises import EXERCISES, check
+from lfdr_nb.tutorials.exercises import EXERCISES, check, use
 
 each_exercise = pytest.mark.parametrize("number", EXERCISES)
 
@@ -81,3 +81,17 @@ def test_a_students_slip_is_named(number, attempt, words):
 )
 def test_other_right_answers_are_accepted(number, attempt):
     assert check(number, attempt)
+def test_a_right_answer_cannot_spoil_the_study():
+    def sorts_in_place(p, alpha):
+        p.sort()
+        return EXERCISES["1.3"].answer(p, alpha)
+
+    p = np.array([0.9, 0.001])
+    assert use("1.3", sorts_in_place)(p, 0.05) == 1 and p[0] == 0.9
+
+
+def test_a_loop_that_returns_a_list_serves_as_an_array(capsys):
+    def loop(z, pi0, sd):
+        return [EXERCISES["5.3"].answer(each, pi0, sd) for each in np.atleast_1d(z)]
+
+    assert use("5.3", loop)(np.ones(3), 0.9, 2).shape == (3,) and not capsys.readouterr().out

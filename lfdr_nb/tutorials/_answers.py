@@ -51,7 +51,7 @@ def _add(
     first = slips.pop(message)
     EXERCISES[number] = Exercise(answer, given, hints[0], first, message, hints[1], slips)
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #127e1a23
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #0f8ebfe2
 def _passes(p: Any, alpha: float, start: int = 1) -> Any:
     return p <= alpha * np.arange(start, len(p) + start) / len(p)
 
@@ -103,7 +103,7 @@ _add(
         ([0.03, 0.01, 0.9], 0.05),
     ],
     [
-        "Each p-value has its own cut, which depends on its rank.",
+        "Each rank has its own cut, and perhaps none will pass.",
         "Sort p, and make an array of the ranks 1 to n. Which ranks pass?",
     ],
     {
@@ -129,7 +129,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #1b73eaf3
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #deba9509
 def _inside(z: Any, low: float, high: float) -> Any:
     return (z >= low) & (z < high)
 
@@ -149,7 +149,7 @@ _Z, _REAL = (
 _add(
     "1.4",
     lambda z, real, low, high: np.mean(~real[_inside(abs(z), low, high)]),
-    [(_Z, _REAL, 2, 3), (_Z, _REAL, 2.4, 4)],
+    [(_Z, _REAL, 2, 3), (_Z, _REAL, 2.4, 4), (_Z, _REAL, 2.2, 2.9)],
     [
         "First find the tests that lie in the window.",
         "Join two conditions with &, each in brackets. ~real marks the nulls.",
@@ -216,7 +216,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #36d7dddd
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #fa302279
 def _odds(x: Any, pi0: float, ncp: float) -> Any:
     return 1 / psi(np.sqrt(x), pi0, ncp) - 1
 
@@ -300,6 +300,9 @@ _add(
         "You used the odds of being null where those of being real belong.": lambda u, p, n: (
             threshold(1 - u, p, n)
         ),
+        "If k is at most 1, every x qualifies. Which h says that?": lambda u, p, n: (
+            threshold(u, p, n) or np.inf
+        ),
         "That is ncp times the threshold.": lambda u, p, n: n * threshold(u, p, n),
     },
 )
@@ -310,6 +313,8 @@ _add(
         ([0.1, 0.4, 1.0, 0.0, 2.0, 5.0, 9.0, 16.0, 25.0, 36.0], 0.1),
         ([0.1, 0.4, 1.0, 0.0, 0.2, 4.0, 30.0, 16.0], 0.5),
         ([0.1, 0.5, 1.0, 3.0], 0.2),
+        ([0.0, 0.0, 0.0, 1.0, 7.0], 0.2),
+        ([0.0, 0.0, 0.0, 0.0, 2.0], 0.2),
     ],
     [
         "Chain your earlier functions, and think about where the chain can break.",
@@ -326,7 +331,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #110eb0b7
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #dcdf08b7
 def _frequency(counts: Any) -> Any:
     return np.dot(counts, [0, 0.5, 1]) / sum(counts)
 
@@ -374,7 +379,7 @@ _add(
 _add(
     "3.3",
     lambda scores, u: scores[scores < u].sum(),
-    [([0.9, 0.15, 0.01, 0.3, 0.04], 0.2), ([0.9, 0.15, 0.01, 0.3, 0.04], 0.1)],
+    [([0.9, 0.15, 0.01, 0.3, 0.04], 0.2), ([0.9, 0.15, 0.01, 0.3, 0.04], 0.15)],
     [
         "How many mistakes do you expect from a single discovery?",
         "Expected numbers add, even when the tests are correlated.",
@@ -392,7 +397,8 @@ _add(
     lambda positions, distance: (
         len(positions) and 1 + np.sum(np.diff(np.sort(positions)) > distance)
     ),
-    [([900, 100, 950, 150, 400], d) for d in (100, 250, 1000)] + [([900, 500, 100], 100)],
+    [([900, 100, 950, 150, 400], d) for d in (100, 250, 1000)]
+    + [([900, 500, 100], 100), ([100, 180, 260, 340], 100)],
     [
         "Draw the positions on a line. Where does each locus end?",
         "np.diff gives the gaps between neighbours, once they are in order.",
@@ -438,7 +444,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #94c9b389
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #d6f3b484
 def _left_out(x: Any, blocks: int) -> Any:
     parts = x.reshape(blocks, -1)
     return (x.sum() - parts.sum(1)) / (len(x) - parts.shape[1])
@@ -486,7 +492,7 @@ _add(
     {
         "The factor applies to z², so z needs its square root.": lambda z, c: z / c,
         "You lost the signs.": lambda z, c: abs(z) / np.sqrt(c),
-        "That is the corrected χ². We want z.": lambda z, c: z**2 / c,
+        "That is the corrected z². We want z.": lambda z, c: z**2 / c,
         "That makes them larger still.": lambda z, c: z * np.sqrt(c),
     },
 )
@@ -531,7 +537,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #c984410c
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #b8cf1156
 def _two_means(first: Any, second: Any, won: Any) -> tuple[float, float]:
     return abs(first[won]).mean(), second[won].mean()
 
@@ -618,7 +624,7 @@ _add(
 _add(
     "5.4",
     _chance,
-    [(2.0, 1), ([1.5, -3.0], 4)],
+    [(2.0, 1), ([1.5, -3.0], 4), (0.2, 1)],
     [
         "Where is the new z centred, and how far is that beyond the bar?",
         "The new z is normal with a standard deviation of 1. Use stats.norm.cdf or sf.",
@@ -629,6 +635,9 @@ _add(
         ),
         "A negative effect replicates by being negative again. Use its size.": lambda m, t: ndtr(
             m * np.sqrt(t) - 1.96
+        ),
+        "Reaching 1.96 in the other direction is no replication.": lambda m, t: (
+            _chance(m, t) + ndtr(-abs(m) * np.sqrt(t) - 1.96)
         ),
         "That is the chance of failing.": lambda m, t: 1 - _chance(m, t),
     },

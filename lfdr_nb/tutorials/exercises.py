@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['Feedback', 'check', 'use', 'EXERCISES', 'Answer', 'Exercise']
 
-# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #e0641324
+# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #44760623
 import warnings
 from collections import Counter
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from inspect import signature
 from typing import Any
 
@@ -20,11 +21,11 @@ from ._answers import EXERCISES, Answer, Exercise
 
 _all_ = ["EXERCISES", "Answer", "Exercise"]
 
-# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #3c4dca81
+# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #c066a9dd
 def _same(given: Any, wanted: Any) -> bool:
     try:
-        close = np.allclose(given, wanted, 1e-3, 1e-12, equal_nan=True)
-        return np.shape(given) == np.shape(wanted) and close
+        given, wanted = np.atleast_1d(given, wanted)
+        return given.shape == wanted.shape and np.allclose(given, wanted, 1e-3, 1e-12, True)
     except (TypeError, ValueError):
         return False
 
@@ -55,7 +56,7 @@ def _exercise(number: str, attempt: Answer) -> Exercise:
         raise LfdrError('Give the number and the function itself, as in check("1.1", my_function).')
     return EXERCISES[number]
 
-# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #213c0f51
+# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #15834c74
 @dataclass(frozen=True)
 class Feedback:
     """What a student is told. It is true if the answer was right."""
@@ -78,6 +79,10 @@ def _advice(number: str, results: list[Any]) -> str:
     for message, slip in exercise.slips.items():
         if all(map(_same, results, _results(slip, exercise))):
             return message
+    if all(
+        map(_same, results, _results(lambda *x: np.multiply(100, exercise.answer(*x)), exercise))
+    ):
+        return "That is a percentage. Give a share between 0 and 1."
     _hints_given[number] += 1
     return f"Hint: {exercise.hint}" + f" {exercise.second_hint}" * (_hints_given[number] > 1)
 
@@ -94,9 +99,11 @@ def check(number: str, attempt: Answer) -> Feedback:
         names = signature(exercise.answer).parameters
         inputs = ", ".join(f"{n} = {_plain(v)}" for n, v in zip(names, case, strict=False))
         if given is None:
-            outcome, advice = "gave nothing back", "Did you forget return?"
+            outcome, advice = "gave nothing back", "Does every path through it end in return?"
         elif isinstance(given, Exception):
             outcome, advice = f"raised {type(given).__name__}: {given}", _advice(number, results)
+            if "xor" in str(given) or "for ^" in str(given):
+                advice = "In Python, a power is written **."
             if "ellipsis" in str(given):
                 advice = "It uses a ... that is still to be filled in, here or in an earlier one."
         else:
@@ -108,11 +115,16 @@ def check(number: str, attempt: Answer) -> Feedback:
         return Feedback(False, "\n".join([*lines, advice]))
     return Feedback(True, f"✓ Exercise {number} is right.")
 
-# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #34dcc399
+# %% ../../nbs/internals/11_tutorials/01_exercises.ipynb #01521552
+def _on_copies(attempt: Answer, *inputs: Any) -> Any:
+    result = attempt(*deepcopy(inputs))
+    return np.array(result) if isinstance(result, list) else result
+
+
 def use(number: str, attempt: Answer) -> Answer:
     """The student's function if it is right, and otherwise ours, with a note that says so."""
     exercise = _exercise(number, attempt)
     if all(map(_same, _results(attempt, exercise), _results(exercise.answer, exercise))):
-        return attempt
+        return partial(_on_copies, attempt)
     print(f"(Using our answer to exercise {number} until yours is ready.)")
     return exercise.answer

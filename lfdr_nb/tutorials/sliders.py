@@ -19,7 +19,7 @@ from ..model.models import TwoGroups
 from ..simulations.designs import algorithm_1
 from ..theme import COLOURS
 
-# %% ../../nbs/internals/11_tutorials/02_sliders.ipynb #8e89e086
+# %% ../../nbs/internals/11_tutorials/02_sliders.ipynb #521c4929
 def picture(pi0: float = 0.9, ncp: float = 9.0, n: int = 10_000, u: float = 0.2) -> bytes:
     """A PNG of one simulated study, with its true and its estimated LFDR."""
     study = algorithm_1(pi0, n=n, odds_ratio=np.exp(np.sqrt(ncp)), sigma=1, seed=0)
@@ -42,7 +42,7 @@ def picture(pi0: float = 0.9, ncp: float = 9.0, n: int = 10_000, u: float = 0.2)
         ax.set_xlim(0, 9)
         ax.legend(loc="upper right")
     figure.suptitle(
-        f"Simulated. Estimates: π₀ = {fitted.pi0:.3f}, λ = {fitted.ncp:.1f}. {found.sum():,} "
+        f"Simulated. Estimates: π₀ = {fitted.pi0:.3f}, λ = {fitted.ncp:.1f}; {found.sum():,} "
         f"found, {np.sum(found & ~study.real):,} of them false",
         fontsize=11,
     )
