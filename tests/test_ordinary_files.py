@@ -85,9 +85,9 @@ def test_an_earlier_output_among_the_inputs(cli, dropped):
 
 
 @pytest.mark.parametrize("dropped", [[], ["POS"]])
-def test_repeated_hits_are_seen_and_two_traits_are_not(here, dropped):
+def test_repeated_hits_are_told_from_two_traits(here, dropped):
     table = study(50_000).drop(columns=dropped)
     write("a.tsv", table), write("hits.tsv", table[table["P"].astype(float) < 1e-10])
     assert "repeated_variants" in codes(lfdr.fit_file(["a.tsv", "hits.tsv"]))
     write("other.tsv", study(50_000, seed=1).drop(columns=dropped))
-    assert not lfdr.fit_file(["a.tsv", "other.tsv"]).warnings
+    assert [w.code for w in lfdr.fit_file(["a.tsv", "other.tsv"]).warnings] == ["pooled_traits"]

@@ -149,7 +149,7 @@ class _Answers:
             text.classes(self._result.fitted, self._result.level), orient="index"
         )
 
-# %% ../../nbs/internals/08_interface/01_fit_class.ipynb #ad02bf8b
+# %% ../../nbs/internals/08_interface/01_fit_class.ipynb #00c14504
 class _Outputs:
     """What can be made from a fit."""
 
@@ -190,7 +190,8 @@ class _Outputs:
 
         self._check_outputs(output, options.get("hits"))
         reading = self._result.reading or {}
-        return score_files(self._result.fitted, reading, path_list(files), output, **options)
+        flags, options["learnt"] = reading.get("flags", {}), reading.get("learnt")
+        return score_files(self._result.fitted, flags, path_list(files), output, **options)
 
     def to_dict(self, u: float | None = None) -> dict[str, Any]:
         """The facts of the fit as plain data, as `lfdr fit --json` prints them."""

@@ -121,15 +121,16 @@ def write_hits(result: Result, path: AnyPath, effects: bool = False) -> None:
     output.check_length(len(order))
     output.write([output.scored_piece(rows.take(order), *(score[order] for score in scores))])
 
-# %% ../../nbs/internals/06_pipeline/10_files.ipynb #7e1d900c
+# %% ../../nbs/internals/06_pipeline/10_files.ipynb #cf6e4a57
 @fork_safe
 def score_files(
     fitted: FittedStudy,
-    fitted_reading: Mapping[str, Any],
+    fitted_flags: Mapping[str, str],
     files: Sequence[AnyPath],
     output: AnyPath,
     *,
     hits: AnyPath | None = None,
+    learnt: Mapping[str, Any] | None = None,
     threshold: float = 0.2,
     client: Any = None,
     progress: Progress | None = None,
@@ -143,8 +144,7 @@ def score_files(
         "by": fitted.class_column(options.get("by")),
         "covariate": fitted.covariate_column(options.get("covariate")),
     }
-    flags, learnt = fitted_reading.get("flags", {}), fitted_reading.get("learnt")
-    reader = open_study(files, options | columns, flags, client and Path.cwd(), learnt)
+    reader = open_study(files, options | columns, fitted_flags, client and Path.cwd(), learnt)
     about_effects = _effect_notes(fitted, reader.plan, effects)
     with _first_pass(reader, output, hits is not None, client, progress, effects) as passes:
         summary, rows = passes.summaries.pooled(), passes.row_counts.counts["rows"]

@@ -163,7 +163,7 @@ def _reading_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
     warnings = [zero_p_warning(counts["zero_p"], plan.zero_z)] if counts["zero_p"] else []
     return warnings + [LfdrWarning(code, str(text)) for code, text in messages.items() if text]
 
-# %% ../../nbs/internals/04_reading/14_row_counts.ipynb #0f670299
+# %% ../../nbs/internals/04_reading/14_row_counts.ipynb #c760b94c
 def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
     said = any(note.code == "repeated_variants" for note in plan.notes)
     warnings = [] if said else rows.sample.warnings()
@@ -172,7 +172,7 @@ def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
             "The files hold the same variants with other statistics, and were pooled as one study. "
             "If they are separate traits, fit each by itself, with lfdr many."
         )
-        warnings.append(LfdrWarning("repeated_variants", message))
+        warnings.append(LfdrWarning("pooled_traits", message))
     if plan.rarity:
         warnings += rare_variant_warning(rows.counts, plan.rarity)
     if plan.sign and plan.small_effect and not rows.counts["small_effect"]:

@@ -56,7 +56,7 @@ def _totals(z: Floats, chunks: list[slice]) -> tuple[Any, Any, float, float, flo
     offsets = (total - counts * (256 * np.arange(2 * _HALF) + 127.5)) / 256
     return counts, offsets, sum_x, sum_x2, lowest, highest
 
-# %% ../../nbs/internals/03_estimators/01_summary.ipynb #ddc6f6bc
+# %% ../../nbs/internals/03_estimators/01_summary.ipynb #0716d8a8
 @dataclass(frozen=True, eq=False)
 class Summary:
     """The count, the sums of χ² and its square, the range, and a fine histogram of z."""
@@ -73,7 +73,6 @@ class Summary:
     @classmethod
     def of(cls, z: Floats, signed: bool = True) -> "Summary":
         """Summarise finite z values. NaN is left out."""
-
         shares = over_chunks(lambda chunks: _totals(z, chunks), len(z))
         first, *rest = (cls(*totals, signed) for totals in shares)
         return sum(rest, first)
@@ -154,7 +153,5 @@ class Summary:
         running = counts.cumsum()
         rank = max(q * self.n, 1e-9)
         i = np.searchsorted(running, rank)
-        return (
-            float(edges[i + 1] - (edges[i + 1] - edges[i]) * (running[i] - rank) / counts[i])
-            * self.unit
-        )
+        above = (running[i] - rank) / counts[i]
+        return float(edges[i + 1] - (edges[i + 1] - edges[i]) * above) * self.unit

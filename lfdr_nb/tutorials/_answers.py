@@ -216,7 +216,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #fa302279
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #dfb65b78
 def _odds(x: Any, pi0: float, ncp: float) -> Any:
     return 1 / psi(np.sqrt(x), pi0, ncp) - 1
 
@@ -263,6 +263,8 @@ _add(
         ),
     },
 )
+
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #bbc62cd9
 _add(
     "2.3",
     lambda x, pi0, ncp: psi(np.sqrt(x), pi0, ncp),
@@ -313,7 +315,7 @@ _add(
         ([0.1, 0.4, 1.0, 0.0, 2.0, 5.0, 9.0, 16.0, 25.0, 36.0], 0.1),
         ([0.1, 0.4, 1.0, 0.0, 0.2, 4.0, 30.0, 16.0], 0.5),
         ([0.1, 0.5, 1.0, 3.0], 0.2),
-        ([0.0, 0.0, 0.0, 1.0, 7.0], 0.2),
+        ([9.0, 9.0, 9.0, 25.0], 0.2),
         ([0.0, 0.0, 0.0, 0.0, 2.0], 0.2),
     ],
     [
@@ -331,7 +333,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #dcdf08b7
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #a56f453c
 def _frequency(counts: Any) -> Any:
     return np.dot(counts, [0, 0.5, 1]) / sum(counts)
 
@@ -392,6 +394,8 @@ _add(
         "That is the number of true discoveries.": lambda s, u: np.sum(1 - s[s < u]),
     },
 )
+
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #1db7b051
 _add(
     "3.4",
     lambda positions, distance: (
@@ -537,7 +541,7 @@ _add(
     },
 )
 
-# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #b8cf1156
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #7ccd5f1f
 def _two_means(first: Any, second: Any, won: Any) -> tuple[float, float]:
     return abs(first[won]).mean(), second[won].mean()
 
@@ -595,6 +599,8 @@ _add(
         ),
     },
 )
+
+# %% ../../nbs/internals/11_tutorials/00_answers.ipynb #bb2ff391
 _add(
     "5.3",
     lambda z, pi0, sd: _chance_real(z, pi0, np.hypot(1, sd)) * sd**2 / (1 + sd**2) * z,
