@@ -81,6 +81,8 @@ def test_a_students_slip_is_named(number, attempt, words):
 )
 def test_other_right_answers_are_accepted(number, attempt):
     assert check(number, attempt)
+
+
 def test_a_right_answer_cannot_spoil_the_study():
     def sorts_in_place(p, alpha):
         p.sort()
