@@ -172,3 +172,11 @@ def test_scores_are_probabilities_whatever_the_input(extra, n, method):
     for scores in (result.lfdr, result.qvalue):
         assert ((scores >= 0) & (scores <= 1)).all()
     assert result.threshold() >= 0 and "Found" in repr(result)
+
+
+def test_odds_ratios_passed_as_beta_are_named():
+    result = lfdr.fit(beta=0.05 * Z, se=0.05)
+    assert result.warnings == []
+    with pytest.warns(lfdr.LfdrWarning, match="odds ratios.*logarithm"):
+        result.predict(beta=np.exp(0.05 * Z), se=0.05)
+    assert "odds_ratios" in codes(lfdr.fit(beta=np.exp(0.05 * Z), se=0.05, method="mm"))

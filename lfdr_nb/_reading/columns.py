@@ -27,7 +27,7 @@ from lfdr_nb._reading.other_columns import (
 from .plan import LOCATED_NAME, ColumnPlan, Statistic
 from .rare_variants import rarity_column
 from .values import StatisticCells, marked
-from ..model.inputs import z_of_zero
+from ..model.inputs import _look_like_ratios, z_of_zero
 
 # %% ../../nbs/internals/04_reading/10_columns.ipynb #69788900
 SAMPLE_ROWS = 2000
@@ -95,13 +95,6 @@ def _statistics(found: dict[str, list[str]], sample: StatisticCells) -> list[Sta
     tests += [Statistic(e.kind, (*e.columns, se)) for e in effects for se in found["se"]]
     tests += [test for effect in effects for test in with_interval(effect, sample)]
     return [test for test in tests if np.isfinite(sample.z(test)).any()] or tests
-
-
-def _holds_ratios(column: str, sample: StatisticCells) -> bool:
-    """Whether a column of "effects" is positive and centred on 1, as odds ratios are."""
-    values = sample.numbers(column)
-    values = values[~np.isnan(values)]
-    return bool(len(values) >= 100 and values.min() > 0 and 0.4 < np.mean(values < 1) < 0.6)
 
 # %% ../../nbs/internals/04_reading/10_columns.ipynb #95f3fbba
 def _with_df(test: Statistic, df: str | float | None, sample: StatisticCells) -> Statistic:
@@ -318,7 +311,7 @@ def make_plan(
     ratios = (learnt or {}).get("ratios", {})
     named = [column_named(flags["beta"], columns)] if "beta" in flags else []
     effects = [c for c in dict.fromkeys(found["beta"] + named) if c not in found["odds"]]
-    found["odds"] += [c for c in effects if ratios.get(c, _holds_ratios(c, sample))]
+    found["odds"] += [c for c in effects if ratios.get(c, _look_like_ratios(sample.numbers(c)))]
     found["beta"] = [column for column in found["beta"] if column not in found["odds"]]
 
     df = _df(flags, found, columns)

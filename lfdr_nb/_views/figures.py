@@ -50,7 +50,8 @@ def _model_tail(result: Result, size: Floats) -> Floats:
 def histogram(result: Result, ax: Axes | None = None) -> Axes:
     """The histogram of the size of z, with the fitted null and non-null parts."""
     ax, summary, model = _axes(ax), result.fitted.summary, result.fitted.pooled.model
-    edges = np.linspace(0, np.clip(summary.largest + 0.5, 4, 30), 61)
+    end = np.clip(summary.largest + 0.5, 4, 30)
+    edges = np.arange(61) * np.ceil(end / 60 * 128) / 128  # among the Summary's, for whole counts
     middles, counts = (edges[1:] + edges[:-1]) / 2, -np.diff(summary.beyond(edges))
     ax.bar(middles, counts, edges[1], color=COLOURS["data"], linewidth=0, label="observed")
     delta, sigma = getattr(model, "delta", 0), getattr(model, "sigma", 1)
@@ -121,8 +122,8 @@ def discoveries(result: Result, u: float = 0.2, ax: Axes | None = None) -> Axes:
     ax.plot(levels, found, color=_colour(result), label="discoveries")
     ax.plot(levels, false, color=COLOURS["null"], label="expected to be false")
     ax.axvline(u, color="black", linestyle=":")
-    ax.set(xlabel="LFDR level u", ylabel="tests", ylim=(0, max(1, 1.25 * found.max())))
-    ax.legend(frameon=False, loc="upper left", ncols=2)
+    ax.set(xlabel="LFDR level u", ylabel="tests", ylim=(0, max(1, 1.05 * found.max())))
+    ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)
     return ax
 
 # %% ../../nbs/internals/07_views/03_figures.ipynb #f5b15fc4

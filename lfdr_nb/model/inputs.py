@@ -92,6 +92,18 @@ def zero_p_warning(count: int, z: float) -> LfdrWarning:
         "true size is unknown. If the tool can write -log10(p) or more digits, use those.",
     )
 
+# %% ../../nbs/internals/02_model/02_inputs.ipynb #bcf1d6b2
+def _look_like_ratios(effects: Floats) -> bool:
+    """Whether "effects" are positive and centred on 1, as odds ratios are."""
+    effects = effects[~np.isnan(effects)]
+    return bool(len(effects) >= 100 and effects.min() > 0 and 0.4 < np.mean(effects < 1) < 0.6)
+
+
+_RATIOS = (
+    "beta is always positive and centred on 1, as odds ratios are. If that is what it holds, "
+    "these scores are far too confident: pass its logarithm."
+)
+
 # %% ../../nbs/internals/02_model/02_inputs.ipynb #d3205bc9
 @dataclass(frozen=True)
 class Statistics:
@@ -123,6 +135,8 @@ def to_z(**given: Any) -> Statistics:
     z = chunkwise(_FORMULAS[tuple(given)], *np.broadcast_arrays(*arrays.values()))
 
     warnings = []
+    if "beta" in arrays and _look_like_ratios(arrays["beta"][:2000]):
+        warnings.append(LfdrWarning("odds_ratios", _RATIOS))
     if not np.einsum("i,i", z, z) < Z_LIMIT**2:  # one quick pass; true of NaN too
         for name in arrays.keys() & {"p", "chi2", "neglog10p", "se"}:
             v = arrays[name]
