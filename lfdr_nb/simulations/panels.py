@@ -7,6 +7,7 @@ __all__ = ['summarise', 'draw_panels', 'gaps', 'rerun_matches', 'verdicts']
 
 # %% ../../nbs/internals/10_simulations/02_panels.ipynb #821b6524
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -49,6 +50,7 @@ def draw_panels(
     summary: pd.DataFrame, quantities: Sequence[str], title: str, ncp: float | None = None
 ) -> None:
     """One panel for each quantity against the true π₀, with bars of two Monte Carlo errors."""
+    truth: dict[str, Any] = {"color": COLOURS["data"], "lw": 7, "zorder": 0, "label": "truth"}
     columns = 3 if len(quantities) == 3 else 2
     rows = len(quantities) // columns
     figure, axes = plt.subplots(rows, columns, figsize=(8.5, 0.3 + 3 * rows), layout="constrained")
@@ -58,7 +60,9 @@ def draw_panels(
         table = table[table["value"] > 1e-20] if logarithmic else table
         if quantity == "precision":
             table = table[table["pi0"] < 1]  # where it can only be 0 or 0/0
-        for method, size in (("hb", 6), ("bh", 6), ("ml", 7), ("mm", 4)):
+        if quantity == "mean λ":
+            table = table[table["pi0"] < 1]  # where λ has no meaning
+        for method, size in (("hb", 9), ("bh", 6), ("ml", 6), ("mm", 4)):
             if len(line := table[table["method"] == method]):
                 sns.lineplot(
                     line,
@@ -84,9 +88,10 @@ def draw_panels(
                     linewidth=1,
                 )
         if quantity == "mean π₀":
-            ax.plot([0, 1], [0, 1], color=COLOURS["null"], linewidth=1, zorder=0)
+            ax.plot([0, 1], [0, 1], **truth)
         if quantity == "mean λ" and ncp:
-            ax.axhline(ncp, color=COLOURS["null"], linewidth=1, zorder=0)
+            ax.axhline(ncp, **truth)
+        ax.legend()
         ax.set(
             xlabel="true π₀",
             ylabel=f"({letter}) {quantity}",
