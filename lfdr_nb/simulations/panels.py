@@ -60,7 +60,7 @@ def draw_panels(
         table = table[table["value"] > 1e-20] if logarithmic else table
         if quantity == "precision":
             table = table[table["pi0"] < 1]  # where it can only be 0 or 0/0
-        if quantity == "mean λ":
+        if quantity in ("mean λ", "MSE λ"):
             table = table[table["pi0"] < 1]  # where λ has no meaning
         for method, size in (("hb", 9), ("bh", 6), ("ml", 6), ("mm", 4)):
             if len(line := table[table["method"] == method]):
