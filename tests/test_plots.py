@@ -4,6 +4,7 @@ import pytest
 from samples import simulated_z
 
 import lfdr_nb as lfdr
+from lfdr_nb import plots
 
 Z = simulated_z()
 PLACES = {"chrom": np.arange(2000) // 700, "pos": np.arange(2000) * 1e5}
@@ -27,3 +28,13 @@ def test_any_fit_can_be_drawn_and_reported(here, arguments):
     plt.close(figure)
     result.report("report.html")
     assert (here / "report.html").read_text("utf-8").count("<img") == len(figure.axes)
+
+
+@pytest.mark.parametrize("largest", [3.9, 7.3, 12.77, 25.1])
+def test_the_histogram_bars_are_the_counts_of_tests(largest):
+    size = np.append(abs(Z[abs(Z) < largest]), largest)
+    ax = plots.histogram(lfdr.fit(z=size))
+    bars = ax.containers[0]
+    edges = np.arange(len(bars) + 1) * bars[0].get_width()
+    assert bars.datavalues == pytest.approx(np.histogram(size, edges)[0])
+    plt.close(ax.figure)
