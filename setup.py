@@ -27,10 +27,11 @@ setup(
     classifiers=settings["classifiers"].splitlines(),
     project_urls={"Paper": settings["paper_url"]},
     python_requires=">=" + settings["min_python"],
-    packages=find_packages(include=["lfdr_nb*"]),
+    packages=[*find_packages(include=["lfdr_nb*"]), "lfdr_nb.simulations.stored"],
+    package_dir={"lfdr_nb": "lfdr_nb", "lfdr_nb.simulations.stored": "data"},
     package_data={
         "lfdr_nb": ["py.typed"],
-        "lfdr_nb.simulations": ["stored/*"],
+        "lfdr_nb.simulations.stored": ["*.csv.gz", "*.json"],
         "lfdr_nb.tutorials": ["*.ipynb"],
     },
     install_requires=settings["requirements"].split() + for_files,

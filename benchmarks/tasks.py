@@ -54,6 +54,32 @@ def make_ld_scores(path: str, folder: str) -> dict[str, Any]:
     return {}
 
 
+def make_annotations(path: str, folder: str) -> dict[str, Any]:
+    """Simulated genes, and a simulated panel of unlinked genotypes at every variant of a study."""
+    from pathlib import Path
+
+    import numpy as np
+    import polars as pl
+
+    n_genes, gene_length, people = 20_000, 50_000, 400  # much as in people, and in 1000 Genomes
+    variants = pl.read_csv(path, separator="\t", columns=["markername", "chr", "bp_hg19"])
+    plain: dict[str, Any] = {"separator": "\t", "include_header": False}
+    genes = variants.sample(n_genes, seed=0, with_replacement=True)
+    genes = genes.select("chr", "bp_hg19", end=pl.col("bp_hg19") + gene_length, name="markername")
+    genes.write_csv(Path(folder, "genes.bed"), **plain)
+
+    bim = variants.select("chr", "markername", cm=0, bp="bp_hg19", a=pl.lit("A"), b=pl.lit("C"))
+    bim.write_csv(Path(folder, "panel.bim"), **plain)
+    Path(folder, "panel.fam").write_text("".join(f"{i} {i} 0 0 0 -9\n" for i in range(people)))
+    rng = np.random.default_rng(0)
+    with Path(folder, "panel.bed").open("wb") as bed:
+        bed.write(bytes([0x6C, 0x1B, 0x01]))  # PLINK's signature
+        for part in variants.iter_slices(100_000):
+            calls = rng.integers(256, size=len(part) * people // 4, dtype=np.uint8)
+            bed.write((calls | (calls & 0x55) << 1).tobytes())  # two bits each, and none missing
+    return {}
+
+
 class Clock:
     """Time the parts of a task, each from the end of the last."""
 
@@ -99,7 +125,7 @@ def stages(path: str, folder: str) -> dict[str, Any]:
     clock.lap("imports")
     result = fit_files([path], f"{folder}/scored.tsv", most_kept=1e9, progress=progress)
     clock.lap("second pass")
-    result.fitted.errors(result.rule)
+    result.errors(result.rule)
     clock.lap("standard errors")
     write_hits(result, f"{folder}/hits.tsv")
     result.loci(result.rule, 500_000)

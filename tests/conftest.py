@@ -1,3 +1,4 @@
+import doctest
 import json
 import os
 import subprocess
@@ -9,13 +10,15 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from nbclient.exceptions import CellExecutionError
 
+from lfdr_nb._basics.downloads import NoData
 from lfdr_nb._command.main import run
 from tools import ROOT
+from tools.notebooks import new_kernel
 
 SHARED = Path(os.environ.get("LFDR_NB_SHARED") or ROOT.parent / "shared").resolve()
-if (SHARED / "data").is_dir():
-    os.environ["LFDR_NB_DATA"] = str(SHARED / "data")
+os.environ["LFDR_NB_OFFLINE"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill the cores
 
 
@@ -28,9 +31,28 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if not item.get_closest_marker("whole_book")]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Hide the data from a test that has not asked for them, as a fresh clone would."""
+    asks = "shared" in item.fixturenames or item.get_closest_marker("may_need_data")
+    os.environ["LFDR_NB_DATA"] = str(SHARED / ("data" if asks else "no such folder"))
+
+
+def missing_data(error):
+    """What a test lacked, if that is why it stopped, here or in a notebook or an example."""
+    if isinstance(error, doctest.UnexpectedException):
+        error = error.exc_info[1]
+    if isinstance(error, CellExecutionError) and error.ename == NoData.__name__:
+        return error.evalue
+    return str(error) if isinstance(error, NoData) else None
+
+
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item, call):
     report = yield
+    lacking = report.failed and call.excinfo and missing_data(call.excinfo.value)
+    if lacking:
+        report.outcome, report.longrepr = "skipped", (str(item.path), 0, f"Skipped: {lacking}")
     if report.skipped and os.environ.get("LFDR_NB_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"No test may skip here: {report.longrepr}"
     return report
@@ -41,6 +63,13 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the reference data are absent: set LFDR_NB_SHARED to their folder")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def execute():
+    """Run a notebook. One kernel serves them all, since starting one takes longer than most."""
+    with new_kernel() as run:
+        yield run
 
 
 @pytest.fixture
@@ -71,6 +100,10 @@ def site(tmp_path_factory):
     subprocess.run([sys.executable, "-m", "tools.site", root / "book"], cwd=ROOT, check=True)
 
     class Handler(SimpleHTTPRequestHandler):
+        def end_headers(self):
+            self.send_header("Cache-Control", "max-age=600")  # as GitHub Pages does
+            super().end_headers()
+
         def log_message(self, *arguments):
             served.add(Path(self.translate_path(self.path)))
 

@@ -14,6 +14,7 @@ from scipy import stats
 import lfdr_nb as lfdr
 
 LFDR = Path(sys.executable).with_name("lfdr")
+ONLY_LOOPBACK = "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 not_on_windows = pytest.mark.skipif(sys.platform == "win32", reason="it needs a POSIX system")
 only_on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 

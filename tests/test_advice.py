@@ -3,6 +3,7 @@
 import re
 import shlex
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -204,3 +205,21 @@ def test_false_sign_rates_hold_where_pi0_is_uncertain():
     (advice,) = [w.message for w in result.warnings if w.code == "uncertain_pi0"]
     sure = result.lfsr < 0.2
     assert "Fit.lfsr" in advice and np.mean(effect[sure] * z[sure] <= 0) < 0.2
+
+
+@pytest.mark.parametrize("name", ["lfdr score", "--where", "lfdr many --p"])
+def test_a_users_words_are_never_taken_for_ours(name):
+    with pytest.raises(lfdr.LfdrError) as caught:
+        lfdr.fit(pd.DataFrame({name: ["a", "b"]}))
+    assert repr(name) in str(caught.value) and "z=, chi2=" in str(caught.value)
+    assert repr(name) in caught.value.written and "--z, --chi2" in caught.value.written
+
+
+@pytest.mark.parametrize("version", [4, 5])
+def test_a_saved_warning_is_worded_for_its_reader(cli, version):
+    saved = Path(__file__).parent / "saved/simulated_v4_inflated.json"
+    if version == 5:
+        cli("fit", write("a.tsv", table(z=1.15 * Z)), "--save", saved := "f.json")
+    (warning,) = lfdr.load(saved).warnings
+    assert 'use inflation="estimate"' in warning.message
+    assert "use --inflation estimate" in warning.written

@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from samples import launch_chromium, study
+from samples import ONLY_LOOPBACK, launch_chromium, study
 
 import lfdr_nb as lfdr
 from lfdr_nb.tutorials._live import MIME_TYPE
@@ -21,13 +21,14 @@ def page():
     """A phone-sized page, on which any error or outside request fails the test."""
     problems = []
 
-    def outside(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
+    def note_if_outside(request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1"):
+            problems.append(f"outside request: {request.url}")
 
     with sync_playwright() as playwright:
-        page = launch_chromium(playwright).new_page(viewport={"width": 390, "height": 800})
-        page.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), outside)
+        browser = launch_chromium(playwright, *ONLY_LOOPBACK)
+        page = browser.new_page(viewport={"width": 390, "height": 800})
+        page.on("request", note_if_outside)
         page.on(
             "console",
             lambda m: m.type == "error" and problems.append(f"{page.url}: {m.text} {m.location}"),
@@ -139,7 +140,18 @@ def test_the_report(here, page):
     lfdr.fit(table, by=["<i>a</i>"] * len(table)).report("report.html", title="<u>Simulated</u>")
     page.goto((here / "report.html").as_uri())
     assert_sound(page)
-    assert page.locator("img").count() == 5 and page.locator("b, i, u, script").count() == 0
+    assert page.locator("img").count() == 5 and page.locator("b, i, u, td script").count() == 0
     for text in (*names, "<i>a</i>", "<u>Simulated</u>", "Karimnezhad"):
         assert text in page.locator("body").inner_text()
     assert page.pdf().startswith(b"%PDF")
+
+
+def test_the_reports_table_sorts(here, page):
+    fit = lfdr.fit(lfdr.datasets.simulated_gwas())
+    fit.report("report.html", locus_fdr=0.05)
+    page.goto((here / "report.html").as_uri())
+    along_the_genome = fit.loci(locus_fdr=0.05)["lead"].tolist()
+    leads = page.locator(".long").first.locator("td:first-child")
+    for expected in (along_the_genome, along_the_genome[::-1]):
+        page.get_by_role("button", name="Region").click()
+        assert leads.all_inner_texts() == expected

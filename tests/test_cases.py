@@ -134,3 +134,46 @@ def test_gene_tests(fit, shared):
     real = pd.read_csv(shared / "cases/magma_polygenic.genes.out.gz", sep=r"\s+")["real"] == 1
     listed = fit("magma_polygenic").qvalue <= 0.05
     assert listed.sum() >= 2700 and np.mean(~real[listed]) <= 0.06
+
+
+def test_metals_weight_is_a_sample_size(fit):
+    result = fit("sample_size", ld_scores="eur")
+    assert (round(result.inflation, 3), len(result.discoveries())) == (1.122, 1430)
+
+
+def test_a_filtered_tail(fit):
+    options = {"where": "INFO > 0.8"}
+    advice = said(fit("tail_where", total_tests=300_000, **options), "filtered_tail")
+    total = int(advice.rpartition("=")[2][:-1])
+    assert fit("tail_where", total_tests=total, **options).pi0 == pytest.approx(0.988, abs=0.002)
+
+
+def test_a_sorted_t(fit):
+    assert np.allclose(
+        fit("sorted_t").shrunk_beta, fit("sorted_t", t="t", df=30).shrunk_beta, atol=1e-5
+    )
+
+
+def test_effects_are_not_shrunk_twice(fit, here):
+    assert "shrunk already" in said(
+        fit("shrunk_twice", output="o.tsv", effects=True), "no_effect_sizes"
+    )
+
+
+def test_the_mark_of_the_right_ancestry(fit):
+    result = fit("wrong_mark", neglog10p="neglog10_pval_EUR")
+    assert len(result.discoveries()) == 50 and not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "loci"),
+    [("animal_x", 12), ("unplaced", 10), ("round_position", 11), ("by_content", 10)],
+)
+def test_the_number_of_loci(fit, name, loci):
+    assert len(fit(name).loci()) == loci
+
+
+def test_breast_cancer_is_only_rounded(shared):
+    assert (
+        "not match" not in lfdr.fit(lfdr.datasets.breast_cancer()).to_dict()["reading"]["statistic"]
+    )

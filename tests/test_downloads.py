@@ -28,6 +28,7 @@ def serve(here, monkeypatch):
     for name, value in {
         "LFDR_NB_DATA": str(here),
         "LFDR_NB_CAD": "",
+        "LFDR_NB_OFFLINE": "",
         "no_proxy": "127.0.0.1",
     }.items():
         monkeypatch.setenv(name, value)

@@ -21,6 +21,11 @@ def run(*command, cwd):
     return done.stdout
 
 
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {path.relative_to(folder).as_posix() for path in paths}
+
+
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     if not shutil.which("git"):
@@ -57,10 +62,19 @@ def test_demo_readme_and_lessons(built, tmp_path, kind):
     run(python, "-m", "pip", "uninstall", "-y", "lfdr_nb", cwd=tmp_path)
     run(python, "-m", "pip", "install", "--no-compile", package, cwd=tmp_path)
 
+    installed = next((built / "env").rglob("site-packages/lfdr_nb"))
+    expected = files_in(ROOT / "lfdr_nb") | {
+        f"simulations/stored/{n}" for n in files_in(ROOT / "data")
+    }
+    assert files_in(installed) == expected - {"simulations/stored/README.md"}
+    assert run(lfdr, "--version", cwd=tmp_path).startswith("lfdr ")
+    if kind != "git":  # the same files need to be run only once
+        return
+
     assert "simulated" in run(lfdr, "demo", cwd=tmp_path)
     readme = (ROOT / "README.md").read_text("utf-8")
     code, shown = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", readme, re.DOTALL).groups()
     assert run(python, "-c", code, cwd=tmp_path) == shown
+    run(python, "-c", "from lfdr_nb.simulations._stored import *; stored('loci')", cwd=tmp_path)
     run(lfdr, "lessons", "class", cwd=tmp_path)
     assert len(list((tmp_path / "class").glob("*.ipynb"))) == 5
-    assert len(list((built / "env").rglob("site-packages/lfdr_nb/py.typed"))) == 1

@@ -115,6 +115,13 @@ def test_every_form_of_scores_gives_the_same_line(here, scores):
         lfdr.fit(study, ld_scores="two")
 
 
+def test_the_positions_of_scores_may_have_thousands_marks(here, scores):
+    study = simulated(scores)
+    marked = scores.assign(BP=scores["BP"].map("{:,}".format).str.replace(",", "."))
+    marked.to_csv("marked.csv", sep=";", decimal=",", index=False)
+    assert line(study, ld_scores="marked.csv") == pytest.approx(line(study, ld_scores=scores))
+
+
 def test_every_form_of_study_gives_the_same_line(here, scores):
     study = simulated(scores)
     expected = pytest.approx(line(study, ld_scores=scores))
@@ -215,6 +222,7 @@ def test_the_european_scores_are_downloaded_once(here, scores, monkeypatch):
     checksums = [hashlib.sha256(content).hexdigest() for content in files]
     monkeypatch.setattr(score_files, "_EUROPEAN_CHECKSUMS", checksums)
     monkeypatch.setenv("LFDR_NB_DATA", str(here / "cache"))
+    monkeypatch.delenv("LFDR_NB_OFFLINE")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
     handler = partial(SimpleHTTPRequestHandler, directory=here / "served")

@@ -15,7 +15,6 @@ from samples import launch_chromium
 
 from lfdr_nb.tutorials.classroom import copy_lessons
 from lfdr_nb.tutorials.exercises import EXERCISES
-from tools.notebooks import execute
 
 
 def outputs(notebook):
@@ -24,7 +23,7 @@ def outputs(notebook):
 
 @pytest.mark.parametrize("solutions", [False, True])
 @pytest.mark.parametrize("lesson", range(1, 6))
-def test_a_lesson_runs_with_and_without_solutions(tmp_path, lesson, solutions):
+def test_a_lesson_runs_with_and_without_solutions(tmp_path, execute, lesson, solutions):
     notebook = execute(copy_lessons(tmp_path, solutions)[lesson - 1])
     shown = str(outputs(notebook))
     numbers = [number for number in EXERCISES if number.startswith(str(lesson))]
@@ -49,7 +48,7 @@ def test_a_lesson_runs_with_and_without_solutions(tmp_path, lesson, solutions):
         (5, "CUT, SD = 5.0, 4.0"),
     ],
 )
-def test_the_changes_that_a_lesson_invites_run(tmp_path, lesson, line):
+def test_the_changes_that_a_lesson_invites_run(tmp_path, execute, lesson, line):
     path = copy_lessons(tmp_path, solutions=True)[lesson - 1]
     text, changes = re.subn(line.split(" = ")[0] + r" = [\d., _]+", line, path.read_text())
     path.write_text(text)

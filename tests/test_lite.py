@@ -15,14 +15,13 @@ from urllib.parse import urlsplit
 import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from samples import launch_chromium
+from samples import ONLY_LOOPBACK, launch_chromium
 
 from lfdr_nb.tutorials._live import MIME_TYPE
 from lfdr_nb.tutorials.classroom import copy_lessons
 from tools import NBS, ROOT
 from tools.chapters import chapter_paths, runs_in_browser
 from tools.lite import KERNEL, PYODIDE
-from tools.notebooks import execute
 
 pytestmark = pytest.mark.xdist_group("browser")
 LESSONS = sorted(path.name for path in NBS.glob("7_lessons/lesson_*.ipynb"))
@@ -30,7 +29,7 @@ NOTEBOOK = "jupyterapp.shell.currentWidget"
 CHAPTERS = [path.relative_to(NBS).as_posix() for path in filter(runs_in_browser, chapter_paths())]
 # It has exported cells and stored results, and fetches real data.
 SOME_CHAPTERS = ["4_practice/12_ld_scores.ipynb"]
-SOME_LESSONS = ["lesson_3_counts_to_loci.ipynb"]  # the tests further down open two others
+SOME_LESSONS = ["lesson_3_counts_to_loci.ipynb"]  # a test further down opens another
 
 
 def pytest_generate_tests(metafunc):
@@ -80,9 +79,8 @@ def lite(request):
 
 @pytest.fixture
 def page(lite):
-    blocked = "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     with sync_playwright() as playwright:
-        context = launch_chromium(playwright, *blocked).new_context()
+        context = launch_chromium(playwright, *ONLY_LOOPBACK).new_context()
         context.set_default_timeout(300_000)
         hosts = set()
         context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
@@ -113,10 +111,12 @@ def printed(notebook):
     return " ".join(texts).split(), len(pictures)
 
 
-def test_a_lesson_prints_what_it_does_natively(lite, page, tmp_path, name):
+def test_a_lesson_prints_what_it_does_natively(lite, page, tmp_path, execute, name):
     copy_lessons(tmp_path, solutions=True)
     page.goto(f"{lite.address}lite/lab/index.html?path=with_solutions/{name}")
     assert printed(run_all(page)) == printed(execute(tmp_path / name))
+    if name in SOME_LESSONS:  # while this kernel is loaded
+        check_every_method_agrees_and_files_are_refused_plainly(page, tmp_path, execute)
 
 
 def test_a_chapter_runs_to_its_end(lite, page, chapter):
@@ -193,12 +193,10 @@ for call in (
 """
 
 
-def test_every_method_agrees_and_files_are_refused_plainly(lite, page, tmp_path):
+def check_every_method_agrees_and_files_are_refused_plainly(page, tmp_path, execute):
     tour = (ROOT / "tests/every_method.py").read_text("utf-8")
     native = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(tour)])
     nbformat.write(native, tmp_path / "tour.ipynb")
-    page.goto(f"{lite.address}lite/lab/index.html?path={LESSONS[0]}")
-    wait_for_kernel(page)
     page.evaluate(
         f"""source => {{
             const cells = {NOTEBOOK}.content.model.sharedModel;

@@ -57,7 +57,7 @@ def test_shrunk_effects_follow_the_input(cli, table):
         f"lead_{table.columns[0]}",
     ]
     unsigned = lfdr.fit(chi2=table["Z"] ** 2, chrom=table["CHR"], pos=table["POS"]).loci(fdr=0.05)
-    assert list(unsigned)[-1] == "locus_lfdr"
+    assert list(unsigned)[-2:] == ["locus_lfdr", "position"]
     assert np.allclose(unsigned["locus_lfdr"], loci["locus_lfdr"], rtol=0.02)
 
 
@@ -130,7 +130,7 @@ def test_megabases_are_refused(table):
 def test_the_report_shows_the_loci_that_were_asked_for(cli, table, here):
     table.to_csv("a.tsv", sep="\t", index=False)
     data = cli("fit", "a.tsv", "--locus-fdr", 0.001, "--report", "r.html", "--json").data
-    assert f"of {data['n_loci']}, within" in (here / "r.html").read_text("utf-8")
+    assert f"Loci ({data['n_loci']}, within" in (here / "r.html").read_text("utf-8")
 
 
 def test_overflowed_positions_are_pointed_out(table):

@@ -251,7 +251,7 @@ def test_the_report_opens_with_the_findings_and_ends_with_the_methods(here):
     fit.report("r.html", locus_fdr=0.05)
     page = Path("r.html").read_text("utf-8")
     marks = [f"<strong>{len(fit.loci(fdr=0.05))}</strong> loci", "expected to be false"]
-    marks += [fit.warnings[0].code, "Top loci", "What was read", "Checks", "We estimated"]
+    marks += [fit.warnings[0].code, "<h3>Loci (", "What was read", "Checks", "We estimated"]
     places = [page.index(mark) for mark in marks]
     assert places == sorted(places)
 

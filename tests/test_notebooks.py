@@ -1,6 +1,7 @@
 """Every notebook runs, with its assertions, and is stored in a fit state."""
 
 import ast
+import os
 import re
 import shutil
 import subprocess
@@ -14,15 +15,31 @@ from samples import LFDR
 import lfdr_nb as lfdr
 from tools import ROOT, notebook_paths
 from tools.chapters import chapter_paths
-from tools.notebooks import code_digest, execute
+from tools.notebooks import code_digest
 
 each_notebook = pytest.mark.parametrize(
     "path", notebook_paths(), ids=lambda path: f"{path.parent.name}/{path.stem}"
 )
+KINDS_OF_OUTPUT = ("image/png", "text/markdown", "text/html", "text/plain")
+FRACTION = r"-?\d+(?:\.\d+(?:e[-+]\d+)?|e[-+]\d+)"
 
 
 def code_cells(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def shown(cell, rough=False):
+    """A cell's words and numbers. `rough` allows for the last digits of another processor."""
+    parts = []
+    for output in cell.outputs:
+        data = output.get("data", {"text/plain": output.get("text", "")})
+        kind = next(kind for kind in KINDS_OF_OUTPUT if kind in data)
+        text = "a picture" if kind == "image/png" else re.sub(r"T_\w{5}", "a table", data[kind])
+        for word in re.findall(rf"{FRACTION}|\w+", text):
+            is_fraction = re.fullmatch(FRACTION, word)
+            number = float(word) if is_fraction else word
+            parts.append(pytest.approx(number, 1e-4, 1e-9) if is_fraction and rough else number)
+    return parts
 
 
 def is_too_long(source):
@@ -37,19 +54,37 @@ def is_too_long(source):
 
 
 @each_notebook
-def test_it_runs(path, request, tmp_path):
-    source = "\n".join(cell.source for cell in code_cells(nbformat.read(path, 4)))
-    if re.search(r"datasets\.(?!simulated_gwas|genotypes)\w+\(", source):
-        request.getfixturevalue("shared")
-    if "datasets.genotypes" in source:
-        try:
-            lfdr.datasets.genotypes()
-        except lfdr.LfdrError as error:
-            pytest.skip(str(error))
+@pytest.mark.may_need_data
+def test_it_runs_and_shows_what_is_stored(path, tmp_path, execute):
+    stored = nbformat.read(path, 4)
     if path in chapter_paths():  # as if it had been downloaded, away from the project's files
         path = Path(shutil.copy(path, tmp_path))
-    if source:
-        assert all(cell.execution_count for cell in code_cells(execute(path)))
+    fresh = execute(path)
+    for old, new in zip(code_cells(stored), code_cells(fresh), strict=True):
+        assert shown(new) == shown(old, rough=True), "Its outputs are stale: python3 run.py execute"
+
+
+def test_a_stale_output_is_seen():
+    def cell(text):
+        return nbformat.v4.new_code_cell(outputs=[nbformat.v4.new_output("stream", text=text)])
+
+    stored = shown(cell("492 found, π₀ 0.981234, error 2e-16"), rough=True)
+    assert shown(cell("492 found, π₀ 0.981235, error 3e-15")) == stored
+    for text in ("493 found, π₀ 0.981234", "492 found, π₀ 0.983", "492 lost, π₀ 0.981234"):
+        assert shown(cell(f"{text}, error 2e-16")) != stored
+
+
+def test_missing_data_cause_a_skip_and_not_a_failure(tmp_path):
+    """What a fresh clone does with a notebook and an example that fetch data on the way."""
+    tests = [
+        "tests/test_notebooks.py::test_it_runs_and_shows_what_is_stored[12_simulations/06_inflated_worlds]",
+        "tests/test_reference.py::test_its_example_runs[datasets.height]",
+    ]
+    bare = os.environ | {"LFDR_NB_SHARED": str(tmp_path), "LFDR_NB_NO_SKIPS": ""}
+    command = [sys.executable, "-m", "pytest", *tests]
+    done = subprocess.run(command, cwd=ROOT, env=bare, capture_output=True, text=True)
+    assert done.returncode == 0 and "2 skipped" in done.stdout, done.stdout
+    assert "has not been downloaded" in done.stdout
 
 
 @each_notebook

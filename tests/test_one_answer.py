@@ -108,11 +108,11 @@ def test_an_index_is_read_like_a_column(index):
 def test_x_and_23_make_one_locus():
     z = simulated_z()
     z[:2], chrom = 9, ["X", "23", *["1"] * (len(z) - 2)]
-    loci = lfdr.fit(z=z, chrom=chrom, pos=1000 * np.arange(len(z))).loci()
+    loci = lfdr.fit(z=z, chrom=chrom, pos=1000 * np.arange(1, len(z) + 1)).loci()
     assert loci.query("chrom != '1'")[["chrom", "n_variants"]].values.tolist() == [["X", 2]]
 
     chrom[2] = "29"  # in cattle, 23 is a chromosome of its own
-    loci = lfdr.fit(z=z, chrom=chrom, pos=1000 * np.arange(len(z))).loci()
+    loci = lfdr.fit(z=z, chrom=chrom, pos=1000 * np.arange(1, len(z) + 1)).loci()
     assert {"X", "23"} <= set(loci["chrom"])
 
 

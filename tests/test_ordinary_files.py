@@ -10,7 +10,7 @@ import pytest
 from samples import LFDR, codes, read_cells, study, text, write, z_read
 
 import lfdr_nb as lfdr
-from lfdr_nb._reading.containers import zstd
+from lfdr_nb._tables.containers import zstd
 
 
 def test_mostly_missing_rows_even_at_the_top(here):

@@ -96,3 +96,17 @@ def test_hits_are_ordered_by_lfdr_across_classes(cli):
 
 def test_hits_never_replace_the_input(cli):
     assert "Refusing" in cli("fit", write("a.tsv", CLEAN), "--hits", "a.tsv", status=2).err
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+@pytest.mark.parametrize("name", ["sim3", "sim2500", "sim5999"])
+def test_a_named_region_is_found_in_one_walk(parsed, name, shuffled):
+    table = TABLE.sample(frac=1, random_state=0) if shuffled else TABLE
+    result = lfdr.fit_file(write("a.tsv", table))._result
+    parsed.clear()
+    points = result.region(name, 50_000).points
+    centre = TABLE.set_index("SNP").loc[name]
+    pos = table["POS"].astype(int)
+    near = (abs(pos - int(centre["POS"])) <= 50_000) & (pos > 0)  # 0 stands for no position
+    assert points["id"].tolist() == table["SNP"][near & (table["CHR"] == centre["CHR"])].tolist()
+    assert sum(parsed) == 6000 or shuffled  # whose first batches must be read again

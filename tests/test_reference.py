@@ -52,17 +52,11 @@ def test_an_entry_is_whole(name):
     assert (ROOT / re.search(r"explains it in (\S+ipynb)", text)[1]).is_file()
 
 
+@pytest.mark.may_need_data
 @pytest.mark.parametrize("name", ENTRIES)
-def test_its_example_runs(name, here, request):
+def test_its_example_runs(name, here):
     text = inspect.getdoc(ENTRIES[name])
-    if re.search(r"datasets\.(?!simulated_gwas)", text):
-        request.getfixturevalue("shared")
-    if name == "datasets.genotypes":
-        try:
-            lfdr.datasets.genotypes()
-        except lfdr.LfdrError as error:
-            pytest.skip(str(error))
     example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
-    failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    failed, tried = doctest.DebugRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
     plt.close("all")
     assert tried and not failed

@@ -1,5 +1,6 @@
 """Programs written against a release keep working."""
 
+import inspect
 import json
 import re
 import shutil
@@ -17,14 +18,25 @@ from samples import read_cells, simulated_z, study, write
 
 import lfdr_nb as lfdr
 from lfdr_nb._command.flags import parser
+from lfdr_nb._pipeline.batches import TestBatch as Batch
+from lfdr_nb._pipeline.fitted_study import FittedStudy
+from lfdr_nb._reading.plan import ColumnPlan
+from lfdr_nb._reading.row_counts import RowCounts
+from lfdr_nb._reading.study import StudyReader
 from tools import ROOT
-from tools.notebooks import execute
 from tools.surface import describe
 
 RELEASED = Path(__file__).parent / "released"
 NAMES = {path.parent.name: json.loads(path.read_text()) for path in RELEASED.glob("*/names.json")}
 MODULES = [(release, module) for release in sorted(NAMES) for module in NAMES[release]]
 LESSONS = sorted(RELEASED.glob("*/lessons/*.ipynb"))
+OLD_CLASSES = [
+    ("analysis.scorer", "Scorer"),
+    ("analysis.tested", "Stretch"),
+    ("files.reading", "Study"),
+    ("files.reading", "Ledger"),
+    ("files.values", "Plan"),
+]
 pytestmark = pytest.mark.filterwarnings("ignore:lfdr_nb.*deprecated")
 
 
@@ -109,6 +121,14 @@ def test_a_program_with_no_old_name_loads_no_forwarding():
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
+def test_an_old_name_leaves_the_engine_alone():
+    engine = [FittedStudy, Batch, StudyReader, RowCounts, ColumnPlan]
+    before = [(dict(vars(kind)), str(inspect.signature(kind))) for kind in engine]
+    old = [getattr(import_module(f"lfdr_nb.{path}"), name) for path, name in OLD_CLASSES]
+    assert [(dict(vars(kind)), str(inspect.signature(kind))) for kind in engine] == before
+    assert not set(old) & set(engine)
+
+
 def test_other_names_warn_at_the_callers_line():
     with warnings.catch_warnings(record=True, action="always") as caught:
         from lfdr_nb.files.reading import Ledger  # noqa: F401
@@ -145,13 +165,14 @@ def test_a_program_that_used_the_old_engine(here):
     (batch,) = reader.account(reader.tables[0], ledger=ledger)
     assert reader.describe(ledger=ledger)["rows"] == len(sources.stretch_of(batch, reader.plan).z)
     points = tested.landmarks(sources.FileTests(reader, ["a.tsv"]), scorer, 0.2)
-    assert loci.placed(points)["id"].tolist() == study()["SNP"].tolist()
+    has_position = study()["POS"].astype(int) > 0  # 0 stands for none
+    assert loci.placed(points)["id"].tolist() == study()["SNP"][has_position].tolist()
     grouped = loci.group(points[points["lfdr"] < 0.2], 500_000)
     assert grouped.equals(result.loci()[grouped.columns])
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: f"{path.parts[-3]}/{path.stem}")
-def test_a_released_lesson_runs(tmp_path, lesson):
+def test_a_released_lesson_runs(tmp_path, execute, lesson):
     notebook = execute(Path(shutil.copy(lesson, tmp_path)))
     shown = nbformat.writes(notebook)
     assert len(re.findall(r"Exercise \S+ is right", shown)) >= 4 and "stderr" not in shown

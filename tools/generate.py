@@ -6,7 +6,6 @@ The citation file's version is brought into line too.
 import base64
 import re
 import runpy
-import shutil
 from pathlib import Path
 
 import nbformat
@@ -88,13 +87,6 @@ def write_lessons() -> None:
         nbformat.write(lesson, PACKAGE / "tutorials" / path.name)
 
 
-def write_stored_results() -> None:
-    """Put the long simulations' results where a downloaded chapter can find them."""
-    folder = PACKAGE / "simulations/stored"
-    shutil.rmtree(folder, ignore_errors=True)
-    shutil.copytree(ROOT / "data", folder, ignore=shutil.ignore_patterns("README.md"))
-
-
 def write_readme() -> None:
     """Turn the home page, with its stored outputs, into Markdown."""
     parts = ["<!-- Generated from nbs/index.ipynb. Edit that notebook. -->"]
@@ -125,6 +117,5 @@ if __name__ == "__main__":
     write_package()
     write_old_paths()
     write_lessons()
-    write_stored_results()
     write_readme()
     write_citation()

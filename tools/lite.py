@@ -42,7 +42,8 @@ def _run(*words: object, cwd: Path) -> None:
 def _write_wheels(folder: Path) -> None:
     """Ours is built from a copy, so that no stale file of an earlier build can get in."""
     with TemporaryDirectory() as copy:
-        shutil.copytree(ROOT / "lfdr_nb", Path(copy, "lfdr_nb"))
+        for name in ("lfdr_nb", "data"):
+            shutil.copytree(ROOT / name, Path(copy, name))
         for name in ("setup.py", "settings.ini", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, copy)
         others = (f"{name}=={version(name)}" for name in LESSON_WHEELS + CHAPTER_WHEELS)

@@ -4,7 +4,9 @@ import hashlib
 import os
 import re
 import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,24 +27,62 @@ def code_digest(notebook: nbformat.NotebookNode) -> str:
     return hashlib.sha256(re.sub(r"[\s(),\"']", "", code).encode()).hexdigest()[:12]
 
 
-def execute(path: Path) -> nbformat.NotebookNode:
-    """Run a notebook in a new kernel, and return it free of timings and widget state."""
-    notebook = nbformat.read(path, as_version=4)
+# What one notebook could leave behind for the next. The large libraries stay loaded.
+_FORGET = """
+import os, sys, warnings
+for name in [name for name in sys.modules if name.startswith("lfdr_nb")]:
+    del sys.modules[name]
+if "matplotlib.pyplot" in sys.modules:
+    sys.modules["matplotlib.pyplot"].close("all")
+    sys.modules["matplotlib"].rcdefaults()
+warnings.filters[:] = vars(sys).setdefault("first_filters", list(warnings.filters))
+warnings.filterwarnings("default", "no message is like this")  # which re-arms those shown once
+os.chdir({folder!r})
+os.environ["LFDR_NB_DATA"] = {data!r}
+get_ipython().reset(new_session=False)
+__spec__ = None  # which multiprocessing looks for
+"""
+
+
+@contextmanager
+def new_kernel() -> Iterator[Callable[[Path], nbformat.NotebookNode]]:
+    """A function that runs notebooks in one kernel, each as if it were the first."""
     sockets = TemporaryDirectory()
     # Kernels that start together can pick the same port. Socket files cannot clash.
     kernel = {"transport": "ipc", "ip": f"{sockets.name}/kernel"} if os.name == "posix" else {}
     client = NotebookClient(
-        notebook,
+        nbformat.v4.new_notebook(),
         timeout=600,
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
         extra_arguments=["--log-level=ERROR"],
-        resources={"metadata": {"path": path.parent}},
         config=Config(KernelManager=kernel),
     )
-    with sockets:
-        client.execute()
+
+    def run(path: Path) -> nbformat.NotebookNode:
+        data = os.environ.get("LFDR_NB_DATA", "")
+        forget = _FORGET.format(folder=str(path.resolve().parent), data=data)
+        client.nb = nbformat.read(path, as_version=4)
+        client.nb.cells.insert(0, nbformat.v4.new_code_cell(forget))
+        client.reset_execution_trackers()
+        for index, cell in enumerate(client.nb.cells):
+            client.execute_cell(cell, index, execution_count=index)
+        del client.nb.cells[0]
+        return _tidied(client.nb)
+
+    with sockets, client.setup_kernel():
+        yield run
+
+
+def execute(path: Path) -> nbformat.NotebookNode:
+    """Run a notebook in a kernel of its own."""
+    with new_kernel() as run:
+        return run(path)
+
+
+def _tidied(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
+    """The same notebook, free of widget state and of what differs between machines."""
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         for output in cell.get("outputs", []):

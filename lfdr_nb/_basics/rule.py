@@ -9,6 +9,7 @@ __all__ = ['USUAL_RULE', 'Rule', 'choose_rule', 'as_rule']
 from dataclasses import dataclass
 from typing import Literal
 
+from .advice import flag
 from .arrays import Floats, Mask
 from .errors import LfdrError, check_level
 
@@ -52,10 +53,14 @@ def choose_rule(
 ) -> Rule:
     """The rule that some arguments ask for. `alias` is the level under another name."""
     if level is not None and alias is not None:
-        raise LfdrError("The level was given twice, under two names. Give it once, as --level.")
+        raise LfdrError(
+            f"The level was given twice, under two names. Give it once, as {flag('level')}."
+        )
     level = alias if level is None else level
     if level is not None and fdr is not None:
-        raise LfdrError("Give --level, a bound on each test's LFDR, or --fdr, and not both.")
+        raise LfdrError(
+            f"Give {flag('level')}, a bound on each test's LFDR, or {flag('fdr')}, and not both."
+        )
     if fdr is not None:
         return Rule(fdr, "qvalue")
     return default if level is None else Rule(level)

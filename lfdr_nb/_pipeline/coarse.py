@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._basics.advice import flag
 from .._basics.arrays import Floats, Mask
 from .._basics.errors import LfdrWarning
 from ..estimators.checks import ENOUGH_TESTS
@@ -344,9 +345,9 @@ def repair_warnings(repair: Repair, given: Summary, fitted: Summary) -> list[Lfd
         )
     if repair.irregular:
         messages["discrete"] = (
-            "Many tests share a few values, as with exact tests on small counts or heavy rounding. "
-            "Exact tests make the LFDRs too high, so that effects are missed; a normal "
+            "Many tests share a few values, as with exact tests on small counts or heavy "
+            "rounding. Exact tests make the LFDRs too high, so that effects are missed; a normal "
             "approximation on few counts makes false discoveries. Leave out the tests with the "
-            "fewest counts (--where), or give more digits."
+            f"fewest counts ({flag('where')}), or give more digits."
         )
     return [LfdrWarning(code, message) for code, message in messages.items()]

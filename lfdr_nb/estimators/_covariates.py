@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
 from ..model.models import Mixture, TwoGroups
@@ -232,5 +233,5 @@ def check_noise(counts: Floats, redundancy: float, inflation: float = 1) -> Lfdr
         "Over part of the covariate's range the statistics are smaller than null ones should be. "
         "So the covariate predicts their noise, as when it comes from the same people or marks "
         "rare variants, and that can make false discoveries. Take it from an independent sample, "
-        "leave such tests out (--where), or drop it.",
+        f"leave such tests out ({flag('where')}), or drop it.",
     )

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
 from ._small_effects import log_likelihood
@@ -118,5 +119,6 @@ def sides_warning(sides: Sides, known: bool) -> LfdrWarning | None:
     return LfdrWarning(
         "not_two_sided",
         f"{opening} π₀ is nearer {sides.one_sided_pi0:.2f} than {sides.usual_pi0:.2f}, and more "
-        "discoveries are false than stated. For such tests, use --method one-sided.",
+        "discoveries are false than stated. For such tests, use "
+        f"{flag('method', word='one-sided')}.",
     )

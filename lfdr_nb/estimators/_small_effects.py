@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
 from ._tails import with_absent_tests
@@ -49,13 +50,15 @@ class ScaleMixture(Mixture):
 # %% ../../nbs/3_estimators/06_small_effects.ipynb #f6461897
 # With the null's variance known to this standard error, narrow curves can absorb little inflation.
 WELL_KNOWN_NULL = 0.01
+_NARROWEST = 0.5  # in z, which such a null allows
 _RUNGS_PER_DOUBLING = 4  # a curve between two such rungs is imitated almost exactly
 
 
 def fit_scales(summary: Summary) -> Mixture:
     """The scale mixture of centred normals that has the greatest likelihood."""
     size, counts = _wider_bins(summary)
-    narrowest = 0.5 if summary.null_error <= WELL_KNOWN_NULL else 1
+    # The ladder starts higher in step with that error, so no list jumps as it passes a limit.
+    narrowest = np.clip(_NARROWEST * summary.null_error / WELL_KNOWN_NULL, _NARROWEST, 1)
     widest = 2 * max(size[-1], 1)
     ladder = 2 ** np.arange(np.log2(narrowest), np.log2(widest), 1 / _RUNGS_PER_DOUBLING)
     sds = np.append(0, ladder)  # the null is a curve of no width
@@ -103,8 +106,9 @@ def check_families(chosen: Mixture, other: Mixture, gap: float) -> LfdrWarning |
         "uncertain_pi0",
         f"Two families of effect sizes fit almost equally well, and give π₀ = {chosen.pi0:.2f} "
         f"(used) and {other.pi0:.2f}. The data cannot count the small effects, so π₀ and the LFDRs "
-        "of weak tests are less sure than any interval shows. Report lfsr (--effects), and choose "
-        "loci by their q-values (--locus-fdr). These depend on π₀ less, or not at all.",
+        f"of weak tests are less sure than any interval shows. Report lfsr ({flag('effects')}), "
+        f"and choose loci by their q-values ({flag('locus-fdr')}). These depend on π₀ less, or not "
+        "at all.",
     )
 
 # %% ../../nbs/3_estimators/06_small_effects.ipynb #2ef26dcd

@@ -8,10 +8,12 @@ __all__ = ['ENOUGH_TESTS', 'check_signal', 'tail_counts', 'check_fit', 'check_do
 
 # %% ../../nbs/4_practice/02_checks.ipynb #6b4c2bcb
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
 from .._basics.rule import USUAL_RULE
@@ -39,11 +41,13 @@ def _at_most(count: Floats, mean: Floats) -> Floats:
     return 1 - _at_least(count + 1, mean)
 
 
-def check_signal(summary: Summary, redundancy: float = 1) -> LfdrWarning | None:
+def check_signal(summary: Summary, redundancy: float = 1, among: int = 1) -> LfdrWarning | None:
     """Warn if the tests are consistent with all being null.
 
     Here and below, `redundancy` is how many of the tests are worth one independent test.
+    These tests may be one class `among` several that are each checked.
     """
+    level = _SIGNAL_LEVEL / among
     n = summary.total / redundancy
     cuts = _SIGNAL_CUTS
     if summary.is_tail:
@@ -55,8 +59,8 @@ def check_signal(summary: Summary, redundancy: float = 1) -> LfdrWarning | None:
         figures = f"mean χ² {summary.m1:.3f}, largest {summary.largest**2:.1f}"
 
     # Both use Bonferroni's rule: over all the tests, and over the ways that we have looked.
-    one_stands_out = summary.total * p_from_z(summary.largest) < _SIGNAL_LEVEL
-    many_are_large = len(chances) * chances.min() < _SIGNAL_LEVEL
+    one_stands_out = summary.total * p_from_z(summary.largest) < level
+    many_are_large = len(chances) * chances.min() < level
     if one_stands_out or many_are_large:
         return None
     return LfdrWarning(
@@ -81,7 +85,9 @@ def tail_counts(summary: Summary, model: Model) -> tuple[Floats, Floats, Floats]
     return cuts, summary.beyond(size).round(), summary.total * model.tail(size)
 
 
-def check_fit(summary: Summary, model: Model, redundancy: float = 1) -> LfdrWarning | None:
+def check_fit(
+    summary: Summary, model: Model, redundancy: float = 1, remedy: str = _USE_MIXTURE
+) -> LfdrWarning | None:
     """Warn if the model's tail counts are far from the data's."""
     cuts, seen, expected = tail_counts(summary, model)
     count, mean = seen / redundancy, expected / redundancy
@@ -93,7 +99,7 @@ def check_fit(summary: Summary, model: Model, redundancy: float = 1) -> LfdrWarn
 
     i = chance.argmin()
     if isinstance(model, TwoGroups):
-        advice = f"The effects may have many sizes. {_USE_MIXTURE}"
+        advice = f"The effects may have many sizes. {remedy}"
     else:
         advice = (
             "No mix of effects explains that, so null tests may not be N(0, 1), and the LFDRs "
@@ -124,7 +130,9 @@ def _supplying_half(summary: Summary) -> tuple[int, float]:
     return int(counts[: last + 1].sum()), size[last]
 
 
-def check_dominance(summary: Summary, misfit: bool) -> LfdrWarning | None:
+def check_dominance(
+    summary: Summary, misfit: bool, remedy: str = _USE_MIXTURE
+) -> LfdrWarning | None:
     """Warn if a few strong tests have spoilt the moment estimates."""
     few, weakest = _supplying_half(summary)
     are_many = few > np.clip(summary.n / _ONE_IN, *_FEW)
@@ -140,7 +148,7 @@ def check_dominance(summary: Summary, misfit: bool) -> LfdrWarning | None:
     return LfdrWarning(
         "dominated",
         f"A few tests dominate the moments: the strongest {few:,} of {summary.n:,} supply half of "
-        "the excess in the second moment, so weaker effects may be missed. " + _USE_MIXTURE,
+        "the excess in the second moment, so weaker effects may be missed. " + remedy,
     )
 
 # %% ../../nbs/4_practice/02_checks.ipynb #e40d83f8
@@ -175,38 +183,55 @@ def _deflation_advice(summary: Summary) -> str:
         return "Effects may be missed. Divide by a smaller factor."
     if summary.unit == 1 and _shrunk_alike(summary):
         return (
-            "All seem shrunk alike, as by an earlier correction, so effects may be missed. "
-            "Use --inflation estimate."
+            "All seem shrunk alike, as by an earlier correction, so effects may be missed. Use "
+            f"{flag('inflation', word='estimate')}."
         )
     return (
-        "They are not all shrunk alike, so do not rescale. Effects may be missed. A mixed "
-        "model that holds the tested variant does this. So do rare variants and tests on "
-        "few counts, whose discoveries may be false: leave those out with --where."
+        "They are not all shrunk alike, so do not rescale. Effects may be missed. A mixed model "
+        "that holds the tested variant does this. So do rare variants and tests on few counts, "
+        f"whose discoveries may be false: leave those out with {flag('where')}."
     )
+
+
+class _Width(NamedTuple):
+    """A centre that is "narrow", or is "wide" by some factor."""
+
+    verdict: str
+    factor: float = np.nan
+
+
+def _find_width(summary: Summary, redundancy: float) -> _Width | None:
+    if _is_deflated(summary, redundancy):
+        return _Width("narrow")
+    if lambda_gc(summary) <= _WIDE:
+        return None
+    factor, evidence = estimate_inflation(summary)
+    is_clear = factor > _WIDE and evidence > CLEAR_EVIDENCE * redundancy
+    return _Width("wide", factor) if is_clear else None
 
 
 def check_width(summary: Summary, redundancy: float = 1) -> LfdrWarning | None:
     """Warn if the centre of the histogram is wider or narrower than the null."""
+    width = _find_width(summary, redundancy)
+    return _width_warning(summary, width) if width else None
+
+
+def _width_warning(summary: Summary, width: _Width) -> LfdrWarning:
     gc = lambda_gc(summary)
     the = "The" if summary.unit == 1 else "After the correction, the"
-    if _is_deflated(summary, redundancy):
+    if width.verdict == "narrow":
         return LfdrWarning(
             "deflation",
             f"{the} statistics are smaller than null ones should be (λ_GC {gc:.3f}, mean χ² "
             f"{summary.m1:.3f}). {_deflation_advice(summary)}",
         )
-    if gc <= _WIDE:
-        return None
-
-    factor, evidence = estimate_inflation(summary)
-    if factor <= _WIDE or evidence <= CLEAR_EVIDENCE * redundancy:
-        return None
     return LfdrWarning(
         "inflation",
-        f"{the} null looks {factor:.2f} times too wide in χ² (λ_GC {gc:.3f}). Confounding does "
-        "this and gives false discoveries; many weak real effects do it too, and the histogram "
-        "cannot tell which. If you know the factor from outside the histogram, give it with "
-        "--inflation. Only if you expect few real effects, use --inflation estimate.",
+        f"{the} null looks {width.factor:.2f} times too wide in χ² (λ_GC {gc:.3f}). Confounding "
+        "does this and gives false discoveries; many weak real effects do it too, and the "
+        "histogram cannot tell which. If you know the factor from outside the histogram, give it "
+        f"with {flag('inflation')}. Only if you expect few real effects, use "
+        f"{flag('inflation', word='estimate')}.",
     )
 
 # %% ../../nbs/4_practice/02_checks.ipynb #7abb9406
@@ -256,8 +281,8 @@ def check_selection(
         f"This looks like a selection of top hits: {significant:.0%} of the tests have p < 0.05, "
         "and too few have large p-values. That makes false discoveries. Fit the whole study, with "
         "no filter on p or on the effect, or score these tests with a fit saved from it. If the "
-        "table holds every test up to some p-value, give the size of the study with --total-tests. "
-        "If it is whole, check the statistic's scale.",
+        "table holds every test up to some p-value, give the size of the study with "
+        f"{flag('total-tests')}. If it is whole, check the statistic's scale.",
     )
 
 
@@ -283,9 +308,9 @@ def check_total(tail: Summary, model: Model) -> LfdrWarning | None:
         return None
     return LfdrWarning(
         "small_total",
-        f"This tail is so long that most of the {tail.total:,.0f} tests would have to be real "
-        f"(π₀ = {model.pi0:.2f}). Unless you expected that, many discoveries are false. Check "
-        "--total-tests, and whether the study is inflated.",
+        f"This tail is so long that most of the {tail.total:,.0f} tests would have to be real (π₀ "
+        f"= {model.pi0:.2f}). Unless you expected that, many discoveries are false. Check "
+        f"{flag('total-tests')}, and whether the study is inflated.",
     )
 
 

@@ -6,7 +6,7 @@
 __all__ = ['fit_classes', 'MOST_CLASSES', 'Tally']
 
 # %% ../../nbs/4_practice/07_classes.ipynb #bbc943e7
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, template
 from .methods import Estimate, Settings, estimate
 from .summary import Summary
 
@@ -22,6 +22,7 @@ def fit_classes(
 ) -> tuple[dict[str, Estimate], list[LfdrWarning]]:
     """The classes that can be fitted by themselves, and the warnings about all of them."""
     fitted, warnings = {}, []
+    among = sum(summary.n >= _FEWEST_IN_CLASS for summary in summaries.values())
     for name, summary in sorted(summaries.items()):
         try:
             if summary.n < _FEWEST_IN_CLASS:
@@ -29,14 +30,16 @@ def fit_classes(
                     f"It has {summary.n} tests, and needs {_FEWEST_IN_CLASS}. Merge it with a "
                     "similar class."
                 )
-            fitted[name] = estimate(summary, settings, redundancy, two_sided)
+            fitted[name] = estimate(summary, settings, redundancy, two_sided, among=among)
             warnings += [
-                LfdrWarning(w.code, f"In class {name!r}: {w.written}")
+                LfdrWarning(w.code, f"In class {name!r}: {template(w)}")
                 for w in fitted[name].warnings
             ]
         except LfdrError as error:
             warnings.append(
-                LfdrWarning("small_class", f"Class {name!r} takes the pooled fit. {error.written}")
+                LfdrWarning(
+                    "small_class", f"Class {name!r} takes the pooled fit. {template(error)}"
+                )
             )
     return fitted, warnings
 

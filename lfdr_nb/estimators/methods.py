@@ -9,14 +9,16 @@ __all__ = ['ESTIMATORS', 'Settings', 'Estimate', 'estimate']
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
+from .._basics.advice import command, flag
+from .._basics.clashes import refuse_clashes
 from .._basics.errors import LfdrError, LfdrWarning
 from . import checks
 from ._one_sided import compare_sides, fit_one_sided, sides_warning
 from lfdr_nb.estimators._small_effects import (
-    WELL_KNOWN_NULL,
     ScaleMixture,
     check_families,
     choose_family,
@@ -52,18 +54,15 @@ class Settings:
             )
         if self.null not in ("theoretical", "mle", "central"):
             raise LfdrError(f"Unknown null {self.null!r}. Choose from theoretical, mle, central.")
-        if self.null != "theoretical" and self.method != "hb":
-            raise LfdrError("Only the method 'hb' has an empirical null. Choose it, or drop null.")
         if self.bounds is not None:
             self._check_bounds(self.bounds)
         if self.inflation is not None and self.inflation != "estimate":
             self._check_factor(self.inflation)
         if self.total_tests is not None:
-            self._check_tail()
+            self._check_total()
+        refuse_clashes(vars(self))
 
     def _check_bounds(self, bounds: tuple[float, float]) -> None:
-        if self.method != "ml":
-            raise LfdrError("Only the method 'ml' has bounds. Choose it, or drop the bounds.")
         if np.shape(bounds) != (2,) or not 0 <= bounds[0] < bounds[1] < _LARGEST_BOUND:
             raise LfdrError(f"Give finite bounds (c, d) with 0 ≤ c < d, not {bounds}.")
         object.__setattr__(self, "bounds", tuple(map(float, bounds)))  # since the class is frozen
@@ -80,26 +79,23 @@ class Settings:
             )
         object.__setattr__(self, "inflation", factor)
 
-    def _check_tail(self) -> None:
-        """Refuse a total that is no count, and the choices that need a study's weaker tests."""
+    def _check_total(self) -> None:
         total = self.total_tests
         if not (isinstance(total, Real) and 2 <= total < _LARGEST_COUNT and total == int(total)):
             raise LfdrError(
-                f"--total-tests is the number of tests in the whole study, and cannot be {total!r}."
+                f"{flag('total-tests')} is the number of tests in the whole study, and cannot be "
+                f"{total!r}."
             )
         object.__setattr__(self, "total_tests", int(total))
-        if self.method in ("mm", "hb"):
-            raise LfdrError(
-                f"The method '{self.method}' needs the bulk of the tests, which a table that was "
-                "cut at a p-value lacks. With --total-tests, use 'auto', 'ml' or 'mixture'."
-            )
-        if self.inflation == "estimate":
-            raise LfdrError(
-                "Inflation is estimated from the bulk of the tests, which a table that was cut at "
-                "a p-value lacks. With --total-tests, give the factor that the study reports."
-            )
 
 # %% ../../nbs/4_practice/03_methods.ipynb #07ed1f5f
+class _Findings(NamedTuple):
+    """What the checks found that later steps act on."""
+
+    width: str | None = None  # the centre is too "wide" or too "narrow"
+    selected: bool = False  # the tests look like top hits
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A fitted model, how it was reached, and what to be wary of."""
@@ -109,20 +105,28 @@ class Estimate:
     warnings: list[LfdrWarning] = field(default_factory=list)
     raw: dict[str, float] = field(default_factory=dict)
     reason: str = ""
+    findings: _Findings = _Findings()
 
 # %% ../../nbs/4_practice/03_methods.ipynb #87a61d74
-_KEEP_THE_WIDTH = "Use the method 'mixture', with --inflation estimate."
+_KEEP_THE_WIDTH = f"Use the method 'mixture', with {flag('inflation', word='estimate')}."
 
 
 def _fired(*warnings: LfdrWarning | None) -> list[LfdrWarning]:
     return [warning for warning in warnings if warning]
 
 
-def _moments(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
+def _remedy(width: str | None) -> str:
+    """What to do if one effect size does not fit. A mixture would take inflation for signal."""
+    return "Settle the null's width first." if width == "wide" else checks._USE_MIXTURE
+
+
+def _moments(
+    summary: Summary, settings: Settings, redundancy: float, width: str | None = None
+) -> Estimate:
     model = fit_moments(summary)
     pi0, ncp = moment_estimates(summary.m1, summary.m2)
-    misfit = checks.check_fit(summary, model, redundancy)
-    warnings = _fired(checks.check_dominance(summary, bool(misfit)), misfit)
+    misfit = checks.check_fit(summary, model, redundancy, _remedy(width))
+    warnings = _fired(checks.check_dominance(summary, bool(misfit), _remedy(width)), misfit)
     if not in_range(pi0, ncp):
         outcome = "π₀ was set to 0" if model.pi0 == 0 else "no test is called a discovery"
         message = (
@@ -133,25 +137,29 @@ def _moments(summary: Summary, settings: Settings, redundancy: float) -> Estimat
     return Estimate("mm", model, warnings, {"pi0": pi0, "ncp": ncp})
 
 
-def _likelihood(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
+def _likelihood(
+    summary: Summary, settings: Settings, redundancy: float, width: str | None = None
+) -> Estimate:
     low, high = settings.bounds or default_bounds(summary)
     model = fit_likelihood(summary, (low, high))
-    warnings = _fired(checks.check_fit(summary, model, redundancy))
+    warnings = _fired(checks.check_fit(summary, model, redundancy, _remedy(width)))
     if model.pi0 < 1 and model.ncp in (low, high):
-        advice = "Widen the bounds, or drop them." if settings.bounds else checks._USE_MIXTURE
+        advice = "Widen the bounds, or drop them." if settings.bounds else _remedy(width)
         message = f"λ stopped at a bound of ({low:.4g}, {high:.4g}). {advice}"
         warnings.append(LfdrWarning("on_bound", message))
     return Estimate("ml", model, warnings)
 
-
+# %% ../../nbs/4_practice/03_methods.ipynb #2a73f35c
 _ROUGH_SPLINE = 1.5  # a mean squared residual; that of a right fit is 1, give or take 0.14
 
 
-def _histogram(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
+def _histogram(
+    summary: Summary, settings: Settings, redundancy: float, width: str | None = None
+) -> Estimate:
     model = fit_histogram(summary, settings.null)
     warnings = []
     if model.misfit > _ROUGH_SPLINE * redundancy:
-        advice = checks._USE_MIXTURE if settings.null == "theoretical" else _KEEP_THE_WIDTH
+        advice = _remedy(width) if settings.null == "theoretical" else _KEEP_THE_WIDTH
         message = (
             "The spline does not follow the histogram (mean squared residual "
             f"{model.misfit:.1f}). {advice}"
@@ -174,19 +182,27 @@ def _histogram(summary: Summary, settings: Settings, redundancy: float) -> Estim
 
 
 def _mixture(
-    summary: Summary, settings: Settings, redundancy: float, points: Mixture | None = None
+    summary: Summary,
+    settings: Settings,
+    redundancy: float,
+    width: str | None = None,
+    points: Mixture | None = None,
 ) -> Estimate:
     model, other, gap = choose_family(summary, points or fit_mixture(summary), redundancy)
-    misfit = checks.check_fit(summary, model, redundancy)
+    # A mixture can only misfit through its null, and a warning on the width says that better.
+    misfit = None if width else checks.check_fit(summary, model, redundancy)
     return Estimate("mixture", model, _fired(misfit, check_families(model, other, gap)))
 
 
-def _one_sided(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
+def _one_sided(
+    summary: Summary, settings: Settings, redundancy: float, width: str | None = None
+) -> Estimate:
     model = fit_one_sided(summary)
-    return Estimate("one-sided", model, _fired(checks.check_fit(summary, model, redundancy)))
+    misfit = None if width else checks.check_fit(summary, model, redundancy)
+    return Estimate("one-sided", model, _fired(misfit))
 
 
-ESTIMATORS: dict[str, Callable[[Summary, Settings, float], Estimate]] = {
+ESTIMATORS: dict[str, Callable[..., Estimate]] = {
     "mm": _moments,
     "ml": _likelihood,
     "hb": _histogram,
@@ -197,33 +213,47 @@ ESTIMATORS: dict[str, Callable[[Summary, Settings, float], Estimate]] = {
 # %% ../../nbs/4_practice/03_methods.ipynb #cd410a3d
 _DEVIANCE_LIMIT = 20  # reached about once in 2,000 studies that have one effect size
 _ROUGH_PI0 = 0.05  # a standard error beyond which the LFDRs near a threshold are mostly noise
+_OTHER_LFDRS = 0.05  # a root mean square gap, which is several times the mixture's own noise
+
+
+def _matters(simple: Model, flexible: Model, summary: Summary) -> bool:
+    """Whether two models give clearly different LFDRs to the tests that may be non-null."""
+    size, counts = summary.bins()
+    first, second = simple.lfdr(size), flexible.lfdr(size)
+    weights = counts * (1 - np.minimum(first, second))
+    return bool(weights @ (first - second) ** 2 > _OTHER_LFDRS**2 * weights.sum())
 
 
 def _objection(moments: Estimate, mixture: Mixture, summary: Summary, redundancy: float) -> str:
     """Why the moments should not be used, or nothing."""
-    phrases = {
-        "out_of_range": "the moment estimates are out of range",
-        "dominated": "a few strong tests dominate the moments",
-        "misfit": "one effect size does not fit the tail counts",
+    misfit = bool(checks.check_fit(summary, moments.model, redundancy))
+    faults = {
+        "the moment estimates are out of range": not in_range(**moments.raw),
+        "a few strong tests dominate the moments": bool(checks.check_dominance(summary, misfit)),
+        "one effect size does not fit the tail counts": misfit,
     }
-    if moments.warnings:
-        return " and ".join(phrases[warning.code] for warning in moments.warnings[:2])
+    if any(faults.values()):
+        return " and ".join([fault for fault, found in faults.items() if found][:2])
     if moments.raw["ncp"] < 1:
         return "the moments describe effects too weak to tell from nulls"
     if moment_covariance(summary)[0, 0] * redundancy > _ROUGH_PI0**2:
         return "the moments leave π₀ too uncertain"
-    if summary.null_error <= WELL_KNOWN_NULL:  # so effects fainter than the noise can be counted
+    if summary.null_error < np.inf:  # so effects about as faint as the noise can be counted
         better, _, _ = choose_family(summary, fit_moments(summary), redundancy)
         if isinstance(better, ScaleMixture):
-            return "normal effects fit at least as well as one size, and the null's width is known"
+            return (
+                "normal effects fit at least as well as one size, and the null's width was measured"
+            )
     size, counts = summary.bins()
     deviance = 2 * counts @ (mixture.log_gain(size) - fit_moments(summary).log_gain(size))
     if deviance > _DEVIANCE_LIMIT * redundancy:
         return f"many effect sizes fit much better than one (deviance {deviance:,.0f})"
+    if deviance > _DEVIANCE_LIMIT and _matters(moments.model, mixture, summary):
+        return "the tests are too correlated to confirm one effect size, and the choice matters"
     return ""
 
 
-def _choose(summary: Summary, settings: Settings, redundancy: float) -> Estimate:
+def _choose(summary: Summary, settings: Settings, redundancy: float, width: str | None) -> Estimate:
     """The moments if nothing speaks against them, and otherwise the mixture."""
     moments = _moments(summary, settings, redundancy)
     points = fit_mixture(summary)
@@ -231,7 +261,7 @@ def _choose(summary: Summary, settings: Settings, redundancy: float) -> Estimate
     if not objection:
         reason = "The method of moments was used because one effect size fits the data."
         return replace(moments, reason=reason)
-    mixture = _mixture(summary, settings, redundancy, points)
+    mixture = _mixture(summary, settings, redundancy, width, points)
     return replace(mixture, raw=moments.raw, reason=f"The mixture was used because {objection}.")
 
 
@@ -241,10 +271,11 @@ def _choose_for_tail(tail: Summary, settings: Settings, redundancy: float) -> Es
     points = fit_mixture(tail)
     assert isinstance(simple.model, Mixture)
     deviance = 2 * (log_likelihood(points, tail) - log_likelihood(simple.model, tail))
-    flexible = _mixture(tail, settings, redundancy, points)
+    flexible = _mixture(tail, settings, redundancy, points=points)
     # A tail shows little of the effects' shape, so normal curves that fit as well are preferred.
     prefers_points = not isinstance(flexible.model, ScaleMixture)
-    if prefers_points and not simple.warnings and deviance <= _DEVIANCE_LIMIT * redundancy:
+    limit = _DEVIANCE_LIMIT * (1 if _matters(simple.model, points, tail) else redundancy)
+    if prefers_points and not simple.warnings and deviance <= limit:
         reason = "Maximum likelihood was used because one effect size fits the tail."
         return replace(simple, reason=reason)
     reason = "The mixture was used because the tail does not point to one effect size."
@@ -256,8 +287,8 @@ _FEWEST_TESTS = 100  # with fewer, even π₀ is known only to about a tenth
 _TOP_HITS = (
     "Cannot fit: this looks like a selection of top hits, by p-value or by effect, or a statistic "
     "on the wrong scale. If the table holds every test up to some p-value, give the number of "
-    "tests in the whole study with --total-tests. Otherwise fit the full file, or score these "
-    "tests with a saved fit (lfdr score, or Fit.predict)."
+    f"tests in the whole study with {flag('total-tests')}. Otherwise fit the full file, or score "
+    f"these tests with a saved fit ({command('score')}, or Fit.predict)."
 )
 
 
@@ -266,8 +297,8 @@ def _too_few(summary: Summary) -> LfdrError:
     return LfdrError(
         f"Cannot fit: there are too few tests ({summary.n}; at least {_FEWEST_TESTS} are needed). "
         "An LFDR is learnt from the whole study. Fit the full file; or score these tests with a "
-        f"saved fit (lfdr score, or Fit.predict); or name a method, such as '{method}', to get an "
-        "answer with warnings."
+        f"saved fit ({command('score')}, or Fit.predict); or name a method, such as '{method}', to "
+        "get an answer with warnings."
     )
 
 
@@ -283,38 +314,36 @@ def _allowing_for_sides(
     if settings.method == "auto" and (known or sides.one_fits_better):
         cause = "these are such tests" if known else "it fits the p-values near 1 far better"
         reason = f"The mixture for one-sided and joint tests was used because {cause}."
-        return replace(_one_sided(summary, settings, redundancy), raw=result.raw, reason=reason)
+        one_sided = _one_sided(summary, settings, redundancy, result.findings.width)
+        return replace(one_sided, raw=result.raw, reason=reason, findings=result.findings)
     return replace(result, warnings=result.warnings + _fired(sides_warning(sides, known)))
 
 
-def _about_width(summary: Summary, settings: Settings, redundancy: float) -> LfdrWarning | None:
-    warning = checks.check_width(summary, redundancy)
+def _doubtful_width(
+    summary: Summary, settings: Settings, redundancy: float
+) -> checks._Width | None:
+    if summary.is_tail or settings.null != "theoretical":
+        return None
+    width = checks._find_width(summary, redundancy)
     known_from_outside = isinstance(settings.inflation, float) or summary.null_error < np.inf
-    if warning and warning.code == "inflation" and known_from_outside:
+    if width and width.verdict == "wide" and known_from_outside:
         return None  # what is left after such a correction is signal
-    return warning
-
-
-def _in_view_of_width(result: Estimate, width: LfdrWarning | None) -> list[LfdrWarning]:
-    """A method's own warnings, amended so that they do not clash with one about the null."""
-    warnings = result.warnings
-    if width and result.method in ("mixture", "one-sided"):
-        # A mixture can only misfit through its null, and the warning on width says that better.
-        warnings = [warning for warning in warnings if warning.code != "misfit"]
-    if width and width.code == "inflation":  # which a mixture would fit as signal
-        instead = "Settle the null's width first."
-        warnings = [
-            LfdrWarning(w.code, w.written.replace(checks._USE_MIXTURE, instead)) for w in warnings
-        ]
-    return warnings
+    return width
 
 # %% ../../nbs/4_practice/03_methods.ipynb #b12887d1
 def estimate(
-    summary: Summary, settings: Settings, redundancy: float = 1, two_sided: bool | None = True
+    summary: Summary,
+    settings: Settings,
+    redundancy: float = 1,
+    two_sided: bool | None = True,
+    describe_width: Callable[..., LfdrWarning | None] = checks._width_warning,
+    among: int = 1,
 ) -> Estimate:
     """Fit a Summary by the chosen method, and run the checks.
 
     `two_sided` says whether the tests are two-sided on one degree of freedom, if that is known.
+    `describe_width` words the finding that the null is too wide or too narrow.
+    The tests may be one class `among` several.
     """
     if summary.n == 0:
         raise LfdrError(
@@ -328,9 +357,11 @@ def estimate(
     is_one_sided = settings.method == "one-sided" or two_sided is False
     flexible = fit_one_sided if is_one_sided else fit_mixture
     selection = None if summary.is_tail else checks.check_selection(summary, flexible)
-    quiet = checks.check_signal(summary, redundancy)
+    quiet = checks.check_signal(summary, redundancy, among)
+    width = None if selection else _doubtful_width(summary, settings, redundancy)
+    findings = _Findings(width.verdict if width else None, bool(selection))
     if settings.method != "auto":
-        result = ESTIMATORS[settings.method](summary, settings, redundancy)
+        result = ESTIMATORS[settings.method](summary, settings, redundancy, findings.width)
         result = replace(result, reason=f"The method '{settings.method}' was asked for.")
     elif selection:
         raise LfdrError(_TOP_HITS)
@@ -343,15 +374,14 @@ def estimate(
     elif summary.is_tail:
         result = _choose_for_tail(summary, settings, redundancy)
     else:
-        result = _choose(summary, settings, redundancy)
+        result = _choose(summary, settings, redundancy, findings.width)
+    result = replace(result, findings=findings)
     if not (two_sided or quiet or selection):
         result = _allowing_for_sides(result, summary, settings, redundancy, known=is_one_sided)
 
-    width = None
-    if not (selection or summary.is_tail) and settings.null == "theoretical":
-        width = _about_width(summary, settings, redundancy)
+    about_width = describe_width(summary, width) if width else None
     too_many = None if selection else checks.check_share(summary, result.model)
     if summary.is_tail and not too_many:
         too_many = checks.check_total(summary, result.model)
-    general = _fired(checks.check_size(summary), selection, quiet, width, too_many)
-    return replace(result, warnings=general + _in_view_of_width(result, width))
+    general = _fired(checks.check_size(summary), selection, quiet, about_width, too_many)
+    return replace(result, warnings=general + result.warnings)
