@@ -80,6 +80,19 @@ def make_annotations(path: str, folder: str) -> dict[str, Any]:
     return {}
 
 
+def make_covariates(path: str, output: str) -> dict[str, Any]:
+    """The same study with five simulated scores. The first three are higher at strong tests."""
+    import numpy as np
+    import polars as pl
+
+    study = pl.read_csv(path, separator="\t", infer_schema=False)
+    is_strong = study["p_dgc"].cast(pl.Float64).to_numpy() < 1e-4
+    rng = np.random.default_rng(0)
+    scores = {f"score_{i}": rng.normal(is_strong * (i < 3)).round(4) for i in range(5)}
+    study.with_columns(**scores).write_csv(output, separator="\t")
+    return {}
+
+
 class Clock:
     """Time the parts of a task, each from the end of the last."""
 

@@ -58,7 +58,7 @@ class Scorer:
 
     @classmethod
     def _of(cls, fitted: FittedStudy) -> Scorer:
-        by = None if fitted.covariate else fitted.priors.column
+        by = fitted.priors.column
         shown = fitted.null.summaries, fitted.settings, fitted.null.inflation, fitted.pooled
         return cls(*shown, fitted.classes, fitted.warnings, by, _whole=fitted)
 
@@ -68,7 +68,8 @@ class Scorer:
         whole = self._whole or FittedStudy(self.settings, Calibration(self.tally), prior)
         if self.tally.by_class or whole.covariate:
             by_class = priors.ByClass(self.pooled, self.by, classes=self.classes)
-            prior = whole.priors if whole.covariate else by_class
+            is_unchanged = self.classes is whole.classes and self.pooled is whole.pooled
+            prior = whole.priors if whole.covariate or is_unchanged else by_class
         null = replace(whole.null, summaries=self.tally, inflation=self.inflation)
         return replace(
             whole, settings=self.settings, null=null, priors=prior, warnings=self.warnings
@@ -100,7 +101,7 @@ class Scorer:
         self._engine.check_signs(signed)
 
     def class_column(self, named: str | None) -> str | None:
-        return priors.side_column(self._engine.priors, priors.ByClass, named)
+        return priors.class_column(self._engine.priors, named)
 
     def errors(self, u: float) -> Any:
         return intervals.intervals(self._engine, Rule(u))

@@ -114,9 +114,6 @@ ADVICE = {
         f"--where 'k = 0' --total-tests {N // 2}",
         f"{TOTAL} --by k",
     ),
-    "by and covariate": Advice(
-        table(z=Z, x=NOISE, k="a"), "--by or --covariate", "--by k", "--by k --covariate x"
-    ),
     "categories": Advice(table(z=Z, k="a"), "use --by", "--by k", "--covariate k"),
     "no positions": Advice(
         table(z=Z, **PLACES),

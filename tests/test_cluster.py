@@ -45,7 +45,10 @@ def files(here):
     return [f"part{seed}.tsv" for seed in range(6)]
 
 
-@pytest.mark.parametrize("more", [[], ["--effects", "--covariate", "median_info"]])
+SIDE = ["--covariate", "median_info", "--covariate", "effect_allele_freq", "--by", "effect_allele"]
+
+
+@pytest.mark.parametrize("more", [[], ["--effects", *SIDE]])
 def test_the_command_matches_one_process(client, files, cli, more):
     files = [*files, *more]
     alone = cli("fit", *files, "-o", "out.tsv.gz", "--json").data

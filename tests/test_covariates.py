@@ -1,4 +1,4 @@
-"""A continuous covariate, by every route."""
+"""One continuous covariate, by every route."""
 
 from pathlib import Path
 
@@ -56,7 +56,6 @@ def test_a_qvalue_is_the_mean_lfdr_of_its_list(table):
 @pytest.mark.parametrize(
     ("options", "why"),
     [
-        ({"covariate": "x", "by": ["a"] * 40_000}, "not both"),
         ({"covariate": "x", "method": "hb"}, "histogram"),
         ({"covariate": [np.nan] * 40_000}, "No test has a number"),
         ({"covariate": [1, 2]}, "covariate"),

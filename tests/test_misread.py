@@ -138,10 +138,9 @@ def test_repeated_flags(cli, capfd):
     assert data["n"] == study()["CHR"].astype(int).isin([3, *range(11, 23)]).sum()
     data = cli("fit", name, "--level", 0.1, "--level", 0.3, "--json").data
     assert data["level"] == 0.3 and "--level 0.1 was ignored" in data["warnings"][-1]["message"]
-    for flag in ("--by", "--covariate"):
-        with pytest.raises(SystemExit):
-            cli("fit", name, flag, "CHR", flag, "POS")
-        assert "'CHR' and 'POS'" in capfd.readouterr().err
+    with pytest.raises(SystemExit):
+        cli("fit", name, "--by", "CHR", "--by", "POS")
+    assert "'CHR' and 'POS'" in capfd.readouterr().err
 
 
 def test_many_sees_that_the_scores_names_have_changed(here):

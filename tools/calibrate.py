@@ -12,7 +12,8 @@ import numpy as np
 from benchmarks.compare import has_r
 from lfdr_nb._basics.arrays import Floats
 from lfdr_nb.datasets import genotypes, ld_scores
-from lfdr_nb.simulations._covariate_worlds import SHAPES, score_covariate
+from lfdr_nb.simulations._annotated_worlds import SPREADS, score_annotated
+from lfdr_nb.simulations._covariate_worlds import COVARIATE_WORLDS, score_covariate
 from lfdr_nb.simulations._cut_worlds import score_tail
 from lfdr_nb.simulations._dependent_worlds import score_dependence
 from lfdr_nb.simulations._inflated_worlds import LD_WORLDS, score_ld_world
@@ -67,7 +68,8 @@ TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the r
     "calibration": (partial(score_methods, peers=r_peers), WORLDS, 50),
     "faint": (partial(score_methods, peers=r_peers), ["faint effects"], 20),
     "dependence": (partial(score_dependence, load=genotypes), [0, 100], 200),
-    "covariates": (partial(score_covariate, ihw=r_ihw), SHAPES, 20),
+    "covariates": (partial(score_covariate, ihw=r_ihw), COVARIATE_WORLDS, 20),
+    "annotated": (partial(score_annotated, load=genotypes), SPREADS, 30),
     "loci": (partial(score_loci, load=genotypes), LINKED_WORLDS, 100),
     "intervals": (_score_intervals, (*INTERVAL_WORLDS, "random odds ratios"), 100),
     "tails": (score_tail, WORLDS, 20),
@@ -77,11 +79,11 @@ TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the r
         20,
     ),
 }
-NEEDS_R = {"calibration", "faint", "covariates"}
+NEEDS_R = {"calibration": (*PEERS, "ashr"), "faint": (*PEERS, "ashr"), "covariates": ("IHW",)}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(TABLES)
-    if NEEDS_R.intersection(names) and not all(map(has_r, (*PEERS, "ashr", "IHW"))):
+    if not all(has_r(package) for name in names for package in NEEDS_R.get(name, ())):
         sys.exit(
             "This needs R, with fdrtool and ashr from CRAN, and qvalue and IHW from Bioconductor."
         )

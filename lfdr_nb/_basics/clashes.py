@@ -34,9 +34,6 @@ CLASHES = (
     ("total_tests", "covariate",
      "A covariate needs the bulk of the tests, since the absent ones have no value of it. Drop "
      f"{flag('covariate')}, or fit the whole study without {_TOTAL}."),
-    ("covariate", "by",
-     f"Give {flag('by')} or {flag('covariate')}, and not both. Or fit each class alone, with "
-     f"{_WHERE}."),
     ("covariate", "method=hb",
      "The histogram method cannot use a covariate. Use the method 'auto'."),
 )

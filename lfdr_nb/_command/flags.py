@@ -21,17 +21,19 @@ class _Once(argparse.Action):
     """Store a flag's value, and never drop an earlier one in silence."""
 
     def __call__(self, parser: Any, args: Any, value: Any, spelt: str | None = None) -> None:
-        given = vars(args).setdefault("given", {})
-        earlier = given.get(self.dest, value)
+        seen = vars(args).setdefault("seen", {})
+        earlier = seen.get(self.dest, value)
         if earlier != value and self.dest == "where":
             value = f"({earlier}) AND ({value})"
-        elif earlier != value and self.dest in ("by", "covariate"):
+        elif earlier != value and self.dest == "covariate":
+            value = [*([earlier] if isinstance(earlier, str) else earlier), value]
+        elif earlier != value and self.dest == "by":
             parser.error(
                 f"{spelt} takes one column, and got {earlier!r} and {value!r}. Choose one."
             )
         elif earlier != value:
             args.overruled = (*getattr(args, "overruled", ()), f"{spelt} {earlier}")
-        given[self.dest] = value
+        seen[self.dest] = value
         setattr(args, self.dest, value)
 
 
@@ -89,7 +91,7 @@ def _reading_flags() -> argparse.ArgumentParser:
         "pos": "positions in bases",
         "id": "the variants' names",
         "by": "reference classes, each fitted by itself",
-        "covariate": "a number with which the share and size of effects may vary",
+        "covariate": "a number, or a yes or no, that may mark effects; repeat it for several",
     }.items():
         columns.add_argument(f"--{flag}", metavar="COL", help=meaning)
     columns.add_argument("--test", metavar="NAME", help="use the rows whose TEST column is NAME")
@@ -202,7 +204,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_fit_outputs(fit)
     defaults_of_fit = vars(fit.parse_args(["-"]))
-    del defaults_of_fit["given"]
+    del defaults_of_fit["seen"]
     demo.set_defaults(**defaults_of_fit | {"run": _action("demo"), "output": "lfdr-demo"})
 
     score = command(

@@ -28,8 +28,9 @@ from .._pipeline.fitted_study import FittedStudy
 from .._pipeline.intervals import tail_counts
 from .._pipeline.locus_work import about_sets, read_annotations
 from .._pipeline.named_files import files_named_by
-from .._pipeline.priors import ByCovariate, side_column, unknown_classes
+from .._pipeline.priors import matched_covariates, unknown_classes
 from .._pipeline.result import Result
+from .._pipeline.side_options import covariate_options
 from .._pipeline.sources import array_columns
 from .._views import text
 from .._views.methods_text import methods_text
@@ -325,8 +326,8 @@ class Fit:
         Parameters
         ----------
         by, covariate : scalar or array_like, optional
-            One value for all the new tests, or one for each. Without these, the pooled fit is
-            used.
+            One value for all the new tests, or one for each. Give several covariates as to
+            `fit`, or as a dict by their names. Without these, the pooled fit is used.
         **statistic : array_like
             The new statistics, given as to `fit`.
 
@@ -351,15 +352,14 @@ class Fit:
         given = to_z(**statistic)
         fitted.check_signs(given.signed)
         tests = TestBatch(given.z, given.signed, index=given.index)
-        side = {"by": by, "covariate": covariate}
+        covariates = covariate_options(covariate, shape.is_matrix)
+        side = {"by": by} | matched_covariates(fitted.priors, *covariates)
         for name, values in side.items():
             is_one_for_all = values is not None and np.ndim(values) == 0
             side[name] = (
                 [values] * len(tests.z) if is_one_for_all else shape.flattened(name, values)
             )
         tests = replace(tests, columns=array_columns(tests, side))
-        if covariate is not None:
-            side_column(fitted.priors, ByCovariate, "covariate")  # refuses if the fit has none
 
         classes = [] if by is None else tests.columns["class"].names
         notes = given.warnings + unknown_classes(fitted.null.summaries, classes)

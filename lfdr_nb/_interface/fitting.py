@@ -16,6 +16,7 @@ from .._basics.rule import choose_rule
 from .fit_class import Fit
 from .._pipeline.driver import fit_study
 from .._pipeline.named_files import files_named_by
+from .._pipeline.side_options import covariate_options
 from .._pipeline.sources import read_arrays
 from .._views.progress import reporting
 from .._writing.safety import path_list
@@ -93,10 +94,11 @@ def fit(
         Which rows of `table` to use, where each variant has several, as in PLINK's TEST column.
     where : str, optional
         A condition on the columns of `table`, such as "INFO > 0.8". Other rows are left out.
-    covariate : array_like or str, optional
-        A number for each test that is independent of its noise, such as an LD score. The share
-        of nulls and the size of effects then vary smoothly with it. Only its order matters.
-        Tests where it is NaN take the pooled fit.
+    covariate : array_like, DataFrame, str or list of str, optional
+        A number or a yes or no for each test that is independent of its noise, such as an LD
+        score. The share of nulls and the size of effects then vary smoothly with it, and so do
+        the odds of loci. Only its order matters, and it may be missing. For several, give a
+        table, an array with a column for each, or with `table` their names.
     total_tests : int, optional
         For a table that was cut at a p-value, the number of tests in the whole study. The table
         must hold every test up to its largest p-value. It cannot go with "mm", "hb", `by`,
@@ -138,11 +140,13 @@ def fit(
     0.982
     """
     statistic = dict(z=z, chi2=chi2, p=p, neglog10p=neglog10p, beta=beta, se=se, t=t, df=df)
-    extras = dict(by=by, chrom=chrom, pos=pos, id=id, covariate=covariate)
-    rows = dict(test=test, where=where)
     shape = Shape()
     if table is None:
         statistic, shape = flatten(statistic)
+    covariates, names = covariate_options(covariate, shape.is_matrix)
+    extras = dict(by=by, chrom=chrom, pos=pos, id=id) | covariates
+    rows = dict(test=test, where=where)
+    if table is None:
         extras = {name: shape.flattened(name, values) for name, values in extras.items()}
         labels = shape.cell_labels() if shape.is_matrix else None
         read = partial(read_arrays, statistic, extras | rows, labels)
@@ -155,7 +159,7 @@ def fit(
         read = partial(read_table, table, statistic | columns | rows, arrays)
 
     settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
-    options = extras | settings | dict(total_tests=total_tests, ld_scores=ld_scores)
+    options = extras | settings | dict(total_tests=total_tests, ld_scores=ld_scores, names=names)
     result = Fit._of(fit_study(read, options))
     result._shape = shape
     result._result.also_read = files_named_by(options)
@@ -180,7 +184,7 @@ class FileOptions(TypedDict, total=False):
     pos: str
     id: str
     by: str
-    covariate: str
+    covariate: str | Sequence[str]
     test: str
     where: str
     encoding: str

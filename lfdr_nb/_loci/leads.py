@@ -128,13 +128,13 @@ def fit_leads(
         clump_size = max(float(variants / (weights.sum() + _IMAGINARY_LONERS)), 1)
     return LeadFit(fit_with(clump_size), cut, clump_size)
 
-# %% ../../nbs/4_practice/11_locus_lfdr.ipynb #c15de924
-def running_mean(model: Mixture, size: Floats, lead_sizes: Floats) -> Floats:
-    """For a locus whose lead has each |z|: the mean locus LFDR of the list that ends with it."""
-    falling = np.sort(lead_sizes)[::-1]
-    false_so_far = np.append(0, lfsr(model, falling).cumsum())
-    stronger = np.searchsorted(-falling, -size, side="left")
-    # With classes, the variant of lowest LFDR leads a locus, and may not have its largest |z|.
-    # Such a lead is not among `lead_sizes`, so it is added to the list.
-    tied = np.maximum(np.searchsorted(-falling, -size, side="right") - stronger, 1)
-    return (false_so_far[stronger] + tied * lfsr(model, size)) / (stronger + tied)
+# %% ../../nbs/4_practice/11_locus_lfdr.ipynb #ec01ac93
+def running_mean(lfdr: Floats, of_leads: Floats) -> Floats:
+    """For a locus with each LFDR: the mean LFDR of the list of leads that ends with it."""
+    rising = np.sort(of_leads)
+    false_so_far = np.append(0, rising.cumsum())
+    surer = np.searchsorted(rising, lfdr, side="left")
+    # With classes, the variant of lowest LFDR may lead a locus, and not have its largest |z|.
+    # Such a lead is not among `of_leads`, so it is added to the list.
+    tied = np.maximum(np.searchsorted(rising, lfdr, side="right") - surer, 1)
+    return (false_so_far[surer] + tied * lfdr) / (surer + tied)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .._basics.arrays import Floats, Places
 from .._basics.errors import LfdrWarning
@@ -57,6 +58,7 @@ class StudyFacts:
     cut: float = 0  # the |z| from which a tail is complete
     has_floor: bool = False  # the strongest tests share one p-value
     apart: bool = False  # the same variants recur in several classes
+    informed: bool = False  # side information gives each lead a "log_factor"
     is_human: bool = False
     as_in_people: bool = True  # chromosome 23 is X
     given: Annotations = Annotations()
@@ -67,7 +69,7 @@ class StudyFacts:
 
 # %% ../../nbs/internals/07_loci/09_table.ipynb #a6832638
 class LocusRates:
-    """What the leads of one study say about a locus, given its lead's z."""
+    """What the leads of one study say about a locus, given its own lead."""
 
     def __init__(self, study: StudyFacts, points: Points, distance: float) -> None:
         self._study = study
@@ -84,39 +86,55 @@ class LocusRates:
             start = study.believed(np.array([study.cut]))[0]
             self.fit = fit_leads(hits, lead_of, distance, study.total, least_cut=start)
 
-    def qvalue(self, z: Floats) -> Floats:
+    def qvalue(self, leads: Points) -> Floats:
         """The false discovery rate of the list of loci that ends with each lead."""
-        size = self._study.believed(z)
         if self.fit is None:
-            return locus_qvalues(p_from_z(size), p_from_z(self.leads["size"]), self._study.total)
-        return running_mean(self.fit.model, size, self.leads["size"])
+            p = p_from_z(self._study.believed(leads["z"]))
+            return locus_qvalues(p, p_from_z(self.leads["size"]), self._study.total)
+        return running_mean(self.lfdr(leads), self.lfdr(self.leads))
 
-    def lfdr(self, z: Floats) -> Floats:
+    def lfdr(self, leads: Points) -> Floats:
         """The chance that each lead has no true effect in the direction seen. NaN if unknown."""
         if self.fit is None:
-            return np.full(len(z), np.nan)
-        return lfsr(self.fit.model, self._study.believed(z))
+            return np.full(len(leads["z"]), np.nan)
+        by_height = lfsr(self.fit.model, self._study.believed(leads["z"]))
+        if not self._study.informed:
+            return by_height
+        return special.expit(special.logit(by_height) - leads["log_factor"])
 
-    def shrunk_z(self, z: Floats) -> Floats:
+    def trust(self, leads: Points) -> Floats:
+        """The factor by which side information changes each lead's chance of being true."""
+        if self.fit is None or not self._study.informed:
+            return np.ones(len(leads["z"]))
+        by_height = lfsr(self.fit.model, self._study.believed(leads["z"]))
+        return 1 / (1 - by_height + by_height * np.exp(-leads["log_factor"]))
+
+    def shrunk_z(self, leads: Points) -> Floats:
         """The posterior mean of each lead's true z, on the scale given. NaN if unknown."""
         if self.fit is None:
-            return np.full(len(z), np.nan)
-        size = shrunk_z(self.fit.model, self._study.believed(z))
-        return np.sign(z) * size * self._study.width * self._study.inflation**0.5
+            return np.full(len(leads["z"]), np.nan)
+        # A false lead adds next to nothing, so the mean follows the chance of a true one.
+        size = shrunk_z(self.fit.model, self._study.believed(leads["z"])) * self.trust(leads)
+        return np.sign(leads["z"]) * size * self._study.width * self._study.inflation**0.5
 
-    def false_share(self, z: Floats) -> float:
+    def false_share(self, leads: Points) -> float:
         """The expected share of false loci among some leads, or else a bound on it."""
+        z = leads["z"]
         if len(z) == 0:
             return 0.0
         if self.fit is not None:
-            return float(self.lfdr(z).mean())
+            return float(self.lfdr(leads).mean())
         # The bound is for all the leads that are this strong, and every false one may be listed.
         as_strong = np.sum(self.leads["size"] >= self._study.believed(z).min())
-        return min(float(self.qvalue(z).max() * max(as_strong / len(z), 1)), 1)
+        return min(float(self.qvalue(leads).max() * max(as_strong / len(z), 1)), 1)
+
+    def count(self, fdr: float) -> int:
+        """The number of loci whose q-value is at most `fdr`."""
+        return int(np.sum(self.qvalue(self.leads) <= fdr))
 
     def passing(self, points: Points, fdr: float) -> Points:
-        """The tests that make up the loci whose q-value is at most `fdr`."""
-        passed = self.qvalue(self.leads["z"]) <= fdr
+        """The tests that are as strong as the weakest lead whose q-value is at most `fdr`."""
+        passed = self.qvalue(self.leads) <= fdr
         weakest = self.leads["neglog10p"][passed].min(initial=np.inf)
         return subset(points, points["neglog10p"] >= weakest)
 
@@ -169,6 +187,7 @@ class Loci:
             "new_false_share": None if known is None else self.new_false_share,
             "panel": {"name": panel.name, "people": panel.people} if panel else None,
             "n_signals": int(self.table["n_signals"].sum()) if panel else None,
+            "side_information": self.study.informed and not self.is_cautious,
         }
 
     def warnings(self, about_rates: bool = True) -> list[LfdrWarning]:
@@ -195,10 +214,10 @@ class Loci:
 # %% ../../nbs/internals/07_loci/09_table.ipynb #a23bccd6
 def _rows(study: StudyFacts, rates: LocusRates, table: Points, lead: Points) -> Points:
     """The table of some loci, with their rates and what is carried from their leads."""
-    table["locus_qvalue"] = rates.qvalue(lead["z"])
-    table["locus_lfdr"] = rates.lfdr(lead["z"])
+    table["locus_qvalue"] = rates.qvalue(lead)
+    table["locus_lfdr"] = rates.lfdr(lead)
     if study.signed:
-        table["lead_shrunk_z"] = rates.shrunk_z(lead["z"])
+        table["lead_shrunk_z"] = rates.shrunk_z(lead)
     if study.signed and "beta" in lead:
         standard_error = lead["beta"] / np.where(lead["z"] == 0, np.nan, lead["z"])
         table["lead_shrunk_beta"] = table["lead_shrunk_z"] * standard_error
@@ -219,6 +238,11 @@ def list_loci(
     hits, by_distance = find_leads(members, distance, by_lfdr=fdr is None, apart=study.apart)
     genes, known, panel = study.given.genes, study.given.known, study.given.panel
     lead_of = merged(hits, by_distance, panel, study.is_human)
+    if fdr is not None and study.informed:  # a strong lead may then fail, where a weaker passes
+        is_kept = (rates.qvalue(hits) <= fdr)[lead_of]
+        new_place = is_kept.cumsum() - 1
+        hits = subset(hits, is_kept)
+        by_distance, lead_of = new_place[by_distance[is_kept]], new_place[lead_of[is_kept]]
     leads = subset(hits, np.unique(lead_of))
 
     table = _rows(study, rates, describe_loci(hits, lead_of), leads)
@@ -238,12 +262,12 @@ def list_loci(
         distance,
         fdr,
         is_cautious=rates.fit is None,
-        false_share=rates.false_share(leads["z"]),
+        false_share=rates.false_share(leads),
         study=study,
         mhc_loci=_merged_in_mhc(hits, by_distance, lead_of, rates) if study.is_human else 0,
         not_in_panel=int(np.sum(panel.rows_of(leads) < 0)) if panel else 0,
-        new_false_share=rates.false_share(leads["z"][~table["known"]]) if known else 0,
-        n_safe=int(np.sum(rates.qvalue(rates.leads["z"]) <= SAFE_FDR)),
+        new_false_share=rates.false_share(subset(leads, ~table["known"])) if known else 0,
+        n_safe=rates.count(SAFE_FDR),
     )
 
 

@@ -12,15 +12,16 @@ from itertools import chain
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._basics.arrays import Counts, Floats, Places, scrambled
+from .._basics.arrays import Floats, Places, scrambled
 from .._basics.errors import LfdrError
 from .._basics.labels import Labels, chromosome_hashes
 from .summaries import SiteSample, StudySummary
 from ..estimators.jackknife import block_of
 
 # %% auto #0
-__all__ = ['Walk', 'OwnRows', 'TestBatch', 'summarise', 'concatenated', 'StudyTests']
+__all__ = ['Walk', 'OwnRows', 'TestBatch', 'blocks_of', 'summarise', 'concatenated', 'StudyTests']
 
 # %% ../../nbs/internals/08_pipeline/02_batches.ipynb #77e6fea8
 @dataclass(frozen=True)
@@ -93,11 +94,21 @@ class TestBatch:
 _SMALL_BLOCKS = 5  # times shorter: 2 Mb, which is still beyond most linkage disequilibrium
 
 
-def _sample_sites(hashes: Counts, pos: Floats, classes: Labels) -> SiteSample:
-    known = (pos > 0) & (classes.codes >= 0)
+def _sample_sites(chrom: Labels, pos: Floats, classes: Labels) -> SiteSample:
+    hashes = chromosome_hashes(chrom.names)[chrom.codes]
+    known = (pos > 0) & (chrom.codes >= 0) & (classes.codes >= 0)
     sites = scrambled(pos[known].view(np.uint64) + hashes[known].view(np.uint64))
     numbers = np.array([zlib.crc32(name.encode(errors="replace")) for name in classes.names], int)
     return SiteSample(sites, numbers[classes.codes[known]]).thinned()
+
+
+def blocks_of(tests: TestBatch, small: bool = False) -> NDArray[np.uint8]:
+    """Each test's block of the genome."""
+    chrom = tests.columns["chrom"]
+    pos = np.where(chrom.codes < 0, np.nan, tests.columns["pos"])
+    return block_of(
+        chromosome_hashes(chrom.names)[chrom.codes], _SMALL_BLOCKS * pos if small else pos
+    )
 
 
 def summarise(tests: TestBatch, may_be_short: bool = True) -> StudySummary:
@@ -105,14 +116,11 @@ def summarise(tests: TestBatch, may_be_short: bool = True) -> StudySummary:
     chrom, classes = tests.columns.get("chrom"), tests.columns.get("class")
     if chrom is None:
         return StudySummary.of(tests.z, tests.signed, labels=classes)
-    hashes = chromosome_hashes(chrom.names)[chrom.codes]
-    pos = np.where(chrom.codes < 0, np.nan, tests.columns["pos"])
-    summaries = StudySummary.of(tests.z, tests.signed, block_of(hashes, pos), classes)
+    summaries = StudySummary.of(tests.z, tests.signed, blocks_of(tests), classes)
     if classes is not None:
-        summaries = replace(summaries, _sites=_sample_sites(hashes, pos, classes))
+        summaries = replace(summaries, _sites=_sample_sites(chrom, tests.columns["pos"], classes))
     if may_be_short and summaries.short:
-        small_blocks = block_of(hashes, _SMALL_BLOCKS * pos)
-        return summaries.with_small_blocks(tests.z, tests.signed, small_blocks)
+        return summaries.with_small_blocks(tests.z, tests.signed, blocks_of(tests, small=True))
     return summaries
 
 # %% ../../nbs/internals/08_pipeline/02_batches.ipynb #46a19117

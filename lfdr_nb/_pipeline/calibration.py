@@ -117,6 +117,11 @@ class Calibration:
         """How many of these tests are worth one independent test."""
         return jackknife.redundancy(self.blocks if self.tail else self.summaries.blocks())
 
+    @cached_property
+    def classes_recur(self) -> bool:
+        """Whether the same variants are in several classes, as they are for traits or tissues."""
+        return self.summaries._sites.recur()
+
     @property
     def floor_edge(self) -> Floats:
         """The corrected |z| that the tests at a floor are known to exceed."""

@@ -20,13 +20,14 @@ from .batches import concatenated
 from .calibration import Calibration, calibrate_tail, inflation_factor
 from .coarse import diagnose, repair_warnings
 from .fitted_study import FittedStudy
-from .priors import ByClass, Priors, fit_covariate
+from .priors import Priors
 from .result import Result
+from .side_fitting import fit_by_class, fit_by_covariates
 from .sources import Source
 from .tail_checks import TAIL_COLUMNS, check_filter, is_cut
+from .._reading.carried import unnumbered
 from ..estimators import checks
 from ..estimators._ld_regression import check_intercept, judge_intercept
-from ..estimators.classes import fit_classes
 from ..estimators.methods import Settings, estimate
 from ..estimators.summary import Summary
 
@@ -73,10 +74,15 @@ def _describe_width(
     return warning
 
 
+def _covariates_among(options: Mapping[str, Any]) -> list[str]:
+    given = (name for name, value in options.items() if value is not None)
+    return [name for name in given if unnumbered(name) == "covariate"]
+
+
 def fit_source(
     source: Source, settings: Settings, side: Mapping[str, Any], ld_scores: Any = None
 ) -> FittedStudy:
-    """Fit a study that has been read. `side` has the options "by" and "covariate", if given."""
+    """Fit a study that has been read. `side` has the side information, and its "names"."""
     origin = source.origin
     null, notes = _calibrate(source, settings, ld_scores)
     verdict = about_intercept = None
@@ -87,17 +93,17 @@ def fit_source(
     pooled = estimate(null.corrected, settings, null.redundancy, origin.two_sided, describe_width)
     notes = [*origin.notes, *notes, *pooled.warnings, *filter(None, [about_intercept])]
 
-    priors, about_side = Priors(pooled), list[LfdrWarning]()
+    priors = Priors(pooled)
     if side.get("by") is not None:
-        held = [name for name, tests in source.summaries.by_class.items() if tests.n]
-        parts = {name: null.corrected_class(name) for name in held}
-        classes, about_side = fit_classes(parts, settings, null.redundancy, origin.two_sided)
-        priors = ByClass(pooled, origin.named.get("class"), classes=classes)
-    if side.get("covariate") is not None:
-        priors, about_side = fit_covariate(null, pooled, origin.named.get("covariate"), source.walk)
-    return FittedStudy(
-        settings, null, priors, notes + about_side, origin.variants, origin.two_sided
-    )
+        column = origin.named.get("class")
+        priors, about_classes = fit_by_class(null, pooled, settings, origin.two_sided, column)
+        notes += about_classes
+    named = {**side.get("names", {}), **origin.named}
+    covariates = [named.get(option) for option in _covariates_among(side)]
+    if covariates:
+        priors, about_covariates = fit_by_covariates(null, priors, covariates, source.walk)
+        notes += about_covariates
+    return FittedStudy(settings, null, priors, notes, origin.variants, origin.two_sided)
 
 # %% ../../nbs/internals/08_pipeline/17_driver.ipynb #40074f23
 FIT_OPTIONS = (*vars(Settings()), "ld_scores")
@@ -112,6 +118,8 @@ def fit_study(
     needs, ld_scores = set[str](), None
     if settings.total_tests is not None:
         needs |= TAIL_COLUMNS
+    if options.get("covariate") is not None:
+        needs |= {"chrom", "pos"}  # for intervals that allow for LD
     if options.get("ld_scores") is not None:
         check_not_in_browser("Matching LD scores")
         if stranded():

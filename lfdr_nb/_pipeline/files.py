@@ -26,9 +26,15 @@ from .file_rows import FileTests
 from .fitted_study import FittedStudy
 from .named_files import files_named_by
 from .passes import Delivery, Passes, Progress
-from .priors import ByClass, ByCovariate, side_column, unknown_classes
+from lfdr_nb._pipeline.priors import (
+    class_column,
+    covariate_columns,
+    matched_covariates,
+    unknown_classes,
+)
 from .result import Result
 from .scorer import EFFECTS, lacking
+from .side_options import covariate_options
 from .table_sources import open_study
 from .._reading.plan import ColumnPlan
 from .._reading.study import StudyReader
@@ -75,6 +81,7 @@ def fit_files(
     """Fit files, and score them with that fit. `options` are the settings and the columns."""
     if stranded():  # kept rows could not be opened here
         return in_new_process(fit_files, files, output, rule=rule, effects=effects, **options)
+    options |= covariate_options(options.pop("covariate", None))[0]
     also_read = files_named_by(options)
     check_paths(files, [output], also_read=also_read)
     for_reading = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
@@ -129,8 +136,9 @@ def score_files(
     """Score files with a fit that was made elsewhere, by the same columns if they have them."""
     rule = choose_rule(level, fdr, threshold)
     check_paths(files, [output, hits])
-    for kind in (ByClass, ByCovariate):
-        options[kind.option] = side_column(fitted.priors, kind, options.get(kind.option))
+    options["by"] = class_column(fitted.priors, options.get("by"))
+    given, names = covariate_options(options.pop("covariate", None))
+    options |= matched_covariates(fitted.priors, given, names) or covariate_columns(fitted.priors)
     reader = open_study(files, options, fitted_flags, client and Path.cwd(), learnt)
     wanted = Delivery(
         _scored_table(output, reader, effects), 0 if hits is None else np.inf, effects
@@ -140,8 +148,8 @@ def score_files(
         closing(Passes(FileTests(reader, files), wanted, client, progress, needs=())) as source,
     ):
         summary, notes = source.summaries.pooled(), list(source.origin.notes)
-        if fitted.covariate and fitted.priors.varies:
-            notes += check_new_values(fitted.covariate, source.walk)
+        if fitted.covariate and fitted.covariate.used:
+            notes += check_new_values(fitted.covariate.index, source.walk)
         notes += unknown_classes(fitted.null.summaries, source.summaries.by_class)
         notes += _effect_notes(reader.plan, effects)
         notes += fitted.null.beyond_the_tail(summary.quantile(0))

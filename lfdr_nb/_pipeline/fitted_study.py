@@ -15,7 +15,6 @@ from .calibration import Calibration
 from .priors import ByClass, ByCovariate, Priors
 from .scorer import Scorer
 from ..estimators import _posterior as posterior
-from ..estimators._covariates import CovariateFit
 from ..estimators.methods import Estimate, Settings, estimate
 from ..model.models import Mixture, TwoGroups
 
@@ -45,11 +44,12 @@ class FittedStudy:
     @property
     def classes(self) -> dict[str, Estimate]:
         """The classes that have fits of their own."""
-        return self.priors.classes if isinstance(self.priors, ByClass) else {}
+        base = self.priors.without_covariates
+        return base.classes if isinstance(base, ByClass) else {}
 
     @property
-    def covariate(self) -> CovariateFit | None:
-        return self.priors.levels if isinstance(self.priors, ByCovariate) else None
+    def covariate(self) -> ByCovariate | None:
+        return self.priors if isinstance(self.priors, ByCovariate) else None
 
     @property
     def scorer(self) -> Scorer:
@@ -98,7 +98,7 @@ class FittedStudy:
     def fit_spreads(self) -> dict[str, posterior.Spread | None]:
         """How real effects vary in size, in the pooled fit ("") and in each class."""
         for group in (name for name in ("", *self.classes) if name not in self.spreads):
-            model, spread = self.priors.stratum_of(group).model, None
+            model, spread = self.classes.get(group, self.pooled).model, None
             if self.settings.method == "auto" and isinstance(model, TwoGroups) and model.pi0 < 1:
                 tests = self.null.corrected_class(group) if group else self.null.corrected
                 spread = posterior.fit_spread(tests, model, self.null.redundancy)

@@ -20,6 +20,7 @@ from .._loci.table import weakest_candidate
 from .batches import StudyTests, TestBatch, concatenated
 from .calibration import Calibration
 from .scorer import RATES, Scorer
+from .side_factors import side_factors
 from ..estimators.jackknife import LONGEST_CHROMOSOME
 from ..estimators.summary import BIN_WIDTH
 from ..model.statistics import neglog10p_from_z, z_from_p
@@ -87,6 +88,8 @@ def points_of(tests: TestBatch, scorer: Scorer, batch: int | None = None) -> Poi
         known = (tests.columns["chrom"].codes >= 0) & (pos > 0) & (pos < LONGEST_CHROMOSOME)
         points["pos"] = np.where(known, pos, np.nan)
     points |= {name: scorer.score(name, tests) for name in RATES}
+    if "pos" in points:
+        points |= side_factors(scorer, tests)
     points["named"] = np.full(len(every), batch is not None)
     points["batch"] = np.full(len(every), batch or 0)
     points["place"] = every

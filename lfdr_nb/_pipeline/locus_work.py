@@ -27,6 +27,8 @@ from .._loci.windows import Window, members
 from .batches import StudyTests, TestBatch
 from .fitted_study import FittedStudy
 from .highlights import points_of
+from .scorer import Scorer
+from .side_factors import LARGEST_LOG_FACTOR, reaches_loci, side_factors
 from ..estimators._small_effects import fit_scales
 from ..model.statistics import neglog10p_from_z, p_from_z
 
@@ -44,7 +46,8 @@ def facts_for_loci(fitted: FittedStudy, points: Points, given: Annotations) -> S
         width=max(getattr(model, "sigma", 1), 1),
         cut=null.tail.cut if null.tail else 0,
         has_floor=bool(null.repair.floor),
-        apart=null.summaries._sites.recur(),
+        apart=null.classes_recur,
+        informed=reaches_loci(fitted.scorer),
         is_human=bool(given.genes and given.genes.is_human) or looks_human(points),
         as_in_people=numbers_mean_letters(points["chrom"]),
         given=given,
@@ -112,7 +115,12 @@ def _windows(loci: Loci) -> list[Window]:
 
 
 def _evidence(
-    loci: Loci, factor: BayesFactor, least: float, totals: np.ndarray, tests: TestBatch
+    loci: Loci,
+    scorer: Scorer,
+    factor: BayesFactor,
+    least: float,
+    totals: np.ndarray,
+    tests: TestBatch,
 ) -> Points:
     """A batch's variants that may be in a set. Each one's Bayes factor is added to `totals`."""
     study, columns = loci.study, tests.columns
@@ -126,6 +134,8 @@ def _evidence(
 
     places, locus = places[belongs], locus[belongs]
     relative = np.exp(factor.log(size[belongs]) - factor.log(strongest)[locus])
+    if study.informed:
+        relative *= np.exp(side_factors(scorer, tests.take(places))["log_prior"])
     totals += np.bincount(locus, relative, len(totals))
     kept = relative >= least
     some = tests.take(places[kept])
@@ -137,7 +147,10 @@ def credible_sets(fitted: FittedStudy, study: StudyTests, loci: Loci, coverage: 
     """A row for each variant of each locus's set, likeliest first, from one walk."""
     totals = np.zeros(len(loci.leads["z"]))
     factor, least = bayes_factor(fitted), (1 - coverage) / _VARIANTS_IN_A_WINDOW
-    found = joined_points([_evidence(loci, factor, least, totals, tests) for tests in study])
+    if loci.study.informed:  # the lead itself may then count for less than 1
+        least *= np.exp(-LARGEST_LOG_FACTOR)
+    each_batch = (_evidence(loci, fitted.scorer, factor, least, totals, tests) for tests in study)
+    found = joined_points(list(each_batch))
     found["pip"] = found["relative"] / totals[found["locus"]]
     found = subset(found, np.lexsort((found["pos"], -found["pip"], found["locus"])))
     starts = np.searchsorted(found["locus"], np.arange(len(totals) + 1))
@@ -160,8 +173,8 @@ def set_around(fitted: FittedStudy, study: StudyFacts, points: Points, lead: int
         rivals &= points["class"] == points["class"][lead]
     places = np.flatnonzero(rivals)
     places = places[np.lexsort((points["pos"][places], -size[places]))]
-    log_factors = bayes_factor(fitted).log(size[places])
-    relative = np.exp(log_factors - log_factors[0])
+    log_factors = bayes_factor(fitted).log(size[places]) + points["log_prior"][places]
+    relative = np.exp(log_factors - log_factors.max())
     return places[smallest_set(relative / relative.sum(), USUAL_COVERAGE)]
 
 # %% ../../nbs/internals/08_pipeline/12_locus_work.ipynb #16b146f8

@@ -260,5 +260,4 @@ class Result:
         others = (
             locus_work.facts_for_loci(f, points, self.given) for f in self.fitted.with_other_totals
         )
-        each = [LocusRates(study, points, distance) for study in others]
-        return [int(np.sum(rates.qvalue(rates.leads["z"]) <= fdr)) for rates in each]
+        return [LocusRates(study, points, distance).count(fdr) for study in others]

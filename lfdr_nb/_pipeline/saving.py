@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._basics.advice import command, either, flag, worded
+from .._basics.arrays import Floats
 from .._basics.errors import AnyPath, LfdrError, LfdrWarning, template
 from .calibration import Calibration
 from .coarse import Grid, Repair
@@ -24,7 +25,9 @@ from .summaries import StudySummary
 from .tail_checks import Tail
 from .._version import __version__
 from .._writing.safety import replacing
+from ..estimators._caution import reweighted, weights_of
 from ..estimators._covariates import SIZE_EDGES, CovariateFit
+from ..estimators._index import Index, Term
 from ..estimators._ld_regression import LdFit
 from ..estimators._one_sided import OneSidedMixture
 from ..estimators._posterior import Spread
@@ -41,7 +44,7 @@ _ADDED: dict[int, dict[str, Any]] = {
     2: {"repair": asdict(Repair())},
     3: {"covariate": None, "small_blocks": {}},
     4: {"tail": None, "ld_fit": None, "variants": False},
-    5: {},
+    5: {"rest": None},
 }
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
@@ -150,24 +153,72 @@ def _repair(data: dict[str, Any]) -> Repair:
         raise ValueError("its repair is impossible")
     return repair
 
-
-def _covariate_data(fit: CovariateFit) -> dict[str, Any]:
-    weights = None if fit.weights is None else fit.weights.tolist()
-    tables = {"edges": fit.edges.tolist(), "counts": fit.counts.tolist(), "weights": weights}
-    return {"column": fit.column} | tables
+# %% ../../nbs/internals/08_pipeline/23_saving.ipynb #39250430
+def _other_weights(model: Mixture | None, usual: Model) -> list[float] | None:
+    return None if model is None or model is usual else weights_of(model).tolist()
 
 
-def _covariate(data: dict[str, Any], pooled: Any) -> CovariateFit:
-    edges = np.array(data["edges"], float)
-    counts = np.array(data["counts"], np.int64)
-    weights = None if data["weights"] is None else np.array(data["weights"], float)
-    sound = counts.shape == (len(edges) + 2, len(SIZE_EDGES)) and all(np.diff(edges) > 0)
-    if weights is not None:
-        sound &= weights.shape == (len(edges) + 1, len(pooled.sizes) + 1)
-        sound &= bool(weights.min() >= 0) and np.allclose(weights.sum(1), 1)
-    if not sound:
+def _with_weights(usual: Any, stored: list[float] | None) -> Any:
+    if stored is None:
+        return usual
+    return reweighted(usual, _weights([stored], 1, usual)[0])
+
+
+def _weights(stored: list[list[float]], rows: int, model: Mixture) -> Floats:
+    weights = np.array(stored, float)
+    has_shape = weights.shape == (rows, len(model.sizes) + 1)
+    if not (has_shape and weights.min() >= 0 and np.allclose(weights.sum(1), 1)):
+        raise ValueError("its weights are impossible")
+    return weights
+
+
+def _covariates_data(priors: ByCovariate) -> dict[str, Any]:
+    terms = [
+        {name: np.asarray(value).tolist() for name, value in vars(term).items()}
+        for term in priors.index.terms
+    ]
+    tables = {
+        group: {
+            "counts": fit.counts.tolist(),
+            "weights": None if fit.weights is None else fit.weights.tolist(),
+            "lacking": _other_weights(fit.lacking, fit.pooled),
+        }
+        for group, fit in priors.fits.items()
+    }
+    return {"terms": terms, "edges": priors.edges.tolist(), "tables": tables}
+
+
+def _term(data: dict[str, Any]) -> Term:
+    edges, tests_at, heights = (
+        np.array(data[key], float) for key in ("edges", "tests_at", "heights")
+    )
+    has_shape = tests_at.shape == heights.shape == (len(edges) + 2,)
+    if not (has_shape and all(np.diff(edges) > 0) and np.isfinite(heights).all()):
         raise ValueError("its covariate is impossible")
-    return CovariateFit(data["column"], edges, counts, pooled, weights)
+    return Term(data["column"], edges, tests_at, heights, tuple(map(float, data["log_odds"])))
+
+
+def _covariates(data: dict[str, Any], base: Priors) -> ByCovariate:
+    edges, fits = np.array(data["edges"], float), {}
+    for group in base.groups:
+        stored, model = data["tables"][group], base.stratum_of(group).model
+        counts = np.array(stored["counts"], np.int64)
+        has_shape = counts.shape == (len(edges) + 2, len(SIZE_EDGES))
+        if not (has_shape and all(np.diff(edges) > 0) and isinstance(model, Mixture)):
+            raise ValueError("its covariate is impossible")
+        weights = stored["weights"] and _weights(stored["weights"], len(edges) + 1, model)
+        fits[group] = CovariateFit(counts, model, weights, _with_weights(model, stored["lacking"]))
+    index = Index(tuple(map(_term, data["terms"])))
+    return ByCovariate(base.pooled, base.column, base=base, index=index, edges=edges, fits=fits)
+
+
+def _as_covariates(old: dict[str, Any]) -> dict[str, Any]:
+    """The one covariate of a fit from before version 5, which is its own index."""
+    tests_at = [sum(row) for row in old["counts"]]
+    term = {"column": old["column"], "edges": old["edges"], "tests_at": tests_at}
+    term |= {"heights": [0] * len(tests_at), "log_odds": []}
+    table = {"counts": old["counts"], "weights": old["weights"], "lacking": None}
+    return {"terms": [term], "edges": old["edges"], "tables": {"": table}}
 
 # %% ../../nbs/internals/08_pipeline/23_saving.ipynb #224d0644
 _OLD_FLAG = re.compile(
@@ -188,15 +239,17 @@ def _add_findings(data: dict[str, Any]) -> None:
 # %% ../../nbs/internals/08_pipeline/23_saving.ipynb #a7dbebb8
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
+    base = fitted.priors.without_covariates
     data = {
         "format": _FORMAT,
         "version": _VERSION,
         "written_by": __version__,
         "settings": asdict(fitted.settings),
         "inflation": fitted.null.inflation,
-        "by": fitted.priors.column if isinstance(fitted.priors, ByClass) else None,
+        "by": fitted.priors.column,
+        "rest": _other_weights(getattr(base, "rest", None), fitted.pooled.model),
         "repair": asdict(fitted.null.repair),
-        "covariate": fitted.covariate and _covariate_data(fitted.covariate),
+        "covariate": fitted.covariate and _covariates_data(fitted.covariate),
         "ld_fit": fitted.null.ld_fit and asdict(fitted.null.ld_fit),
         "variants": fitted.variants,
         "two_sided": fitted.two_sided,
@@ -230,12 +283,12 @@ def _fitted_study(data: dict[str, Any]) -> FittedStudy:
         raise ValueError("it has no tests, or no valid inflation")
     pooled = _estimate(data["pooled"])
     priors = Priors(pooled)
-    if data["covariate"]:
-        levels = _covariate(data["covariate"], pooled.model)
-        priors = ByCovariate(pooled, levels.column, levels=levels)
-    elif summaries.by_class or data["by"]:
+    if summaries.by_class or data["by"]:
         classes = {name: _estimate(value) for name, value in data["classes"].items()}
-        priors = ByClass(pooled, data["by"], classes=classes)
+        rest = data["rest"] and _with_weights(pooled.model, data["rest"])
+        priors = ByClass(pooled, data["by"], classes=classes, rest=rest)
+    if data["covariate"]:
+        priors = _covariates(data["covariate"], priors)
     tail = data["tail"] and _tail(data["tail"], summaries.pooled())
     line = data["ld_fit"] and _ld_fit(data["ld_fit"])
     return FittedStudy(
@@ -267,6 +320,7 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
                 data |= _ADDED[later]
             if version < 5:
                 _add_findings(data)
+                data["covariate"] = data["covariate"] and _as_covariates(data["covariate"])
             return _fitted_study(data), _about(data["about"])
     except OSError as error:
         raise LfdrError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

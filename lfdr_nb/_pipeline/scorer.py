@@ -90,6 +90,8 @@ class Scorer:
     effects: Mapping[str, posterior.Prior] = field(default_factory=dict)
 
     def _within(self, stratum: Stratum, name: Score, z: Floats, slack: float = _ROUNDING) -> Floats:
+        if name == "qvalue" and stratum.qvalue:
+            return chunkwise(stratum.qvalue, self._within(stratum, "lfdr", z, slack))
         if name in RATES:
             formula = getattr(stratum.model, str(name))
         else:
@@ -112,8 +114,6 @@ class Scorer:
         if name == "shrunk_beta":
             share_kept = self.score("shrunk_z", tests) / np.where(tests.z == 0, 1, tests.z)
             return tests.columns["beta"] * share_kept
-        if name == "qvalue" and self.priors.joint_qvalue():
-            return chunkwise(self.priors.joint_qvalue(), self.score("lfdr", tests))
 
         strata = self.priors.strata(tests)
         if len(strata) == 1:  # which saves two copies
@@ -129,7 +129,8 @@ class Scorer:
 
     def threshold(self, rule: Rule, group: str = "") -> float:
         """The χ² that a discovery needs, in the pooled fit or in one class."""
-        model, floor = self.priors.stratum_of(group).model, self.null.repair.floor
+        model = self.priors.stratum_of(group).model if group else self.priors.pooled.model
+        floor = self.null.repair.floor
         threshold = threshold_of(model, rule) * self.null.inflation
         if not floor:
             return threshold
@@ -139,12 +140,10 @@ class Scorer:
 
     def binned(self) -> Iterator[Bins]:
         """The scores of the fitted study's histogram, stratum by stratum."""
-        joint = self.priors.joint_qvalue()
         for name, stratum, z, counts, width in self.priors.histograms(self.null.summaries):
             slack = _PAST_HALF_A_BIN * width / 2
             lfdr = self._within(stratum, "lfdr", z, slack)
-            qvalue = joint(lfdr) if joint else self._within(stratum, "qvalue", z, slack)
-            yield Bins(name, counts, lfdr, qvalue)
+            yield Bins(name, counts, lfdr, self._within(stratum, "qvalue", z, slack))
 
     def rough_count(self, rule: Rule, by: str | None = None) -> int:
         """The discoveries of the study or of one class, from the histogram and so to a bin."""

@@ -19,7 +19,8 @@ from .._basics.rule import Rule
 from .batches import OwnRows, StudyTests, TestBatch, summarise
 from .fitted_study import FittedStudy
 from .result import Result
-from .._reading.carried import CARRIED
+from .side_options import covariate_values
+from .._reading.carried import unnumbered
 from ..model.inputs import as_floats, looks_like_p, to_z
 
 # %% ../../nbs/internals/08_pipeline/14_sources.ipynb #e8aa2920
@@ -72,10 +73,11 @@ def array_columns(tests: TestBatch, arrays: Mapping[str, Any]) -> dict[str, Any]
     if "pos" in given:
         columns["chrom"] = Labels.of(given["chrom"], chromosome_name)
         columns["pos"] = as_floats(given["pos"], "pos").copy()
-    for name, kind in CARRIED.items():
-        if kind.flag in given:
-            values = given[kind.flag]
-            columns[name] = Labels.of(values) if kind.is_label else as_floats(values, name).copy()
+    if "by" in given:
+        columns["class"] = Labels.of(given["by"])
+    for name, values in given.items():
+        if unnumbered(name) == "covariate":
+            columns[name] = covariate_values(values, name)
     return columns
 
 

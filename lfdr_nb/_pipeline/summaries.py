@@ -6,6 +6,7 @@
 __all__ = ['MOST_CLASSES', 'SiteSample', 'StudySummary']
 
 # %% ../../nbs/internals/08_pipeline/01_summaries.ipynb #b1a432d5
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -119,6 +120,13 @@ class StudySummary:
     def pooled(self) -> Summary:
         """The Summary of every test."""
         return sum((self.by_block[key] for key in sorted(self.by_block)), Summary())
+
+    def without(self, classes: Iterable[str]) -> Summary:
+        """The histogram of the tests that are in none of some classes."""
+        whole, parts = self.pooled(), [self.by_class[name] for name in classes]
+        counts = whole.counts - sum(part.counts for part in parts)
+        offsets = whole.offsets - sum(part.offsets for part in parts)
+        return replace(whole, counts=counts, offsets=np.where(counts > 0, offsets, 0))
 
     def _held_blocks(self) -> dict[int, Summary]:
         blocks = self.by_small_block if self.short else self.by_block

@@ -26,7 +26,7 @@ from .._basics.forks import fork_safe
 from .._loci.table import LOCUS_COLUMNS
 from .batches import OwnRows, TestBatch, concatenated
 from .sources import Origin, Source, with_arrays
-from .._reading.carried import CARRIED
+from .._reading.carried import CARRIED, unnumbered
 from .._reading.choice import STATISTIC_FLAGS, named_statistic
 from .._reading.conditions import BadCondition
 from .._reading.names import study_header
@@ -50,7 +50,7 @@ __all__ = ['SHOWN_COLUMNS', 'open_study', 'origin_of', 'read_table']
 def _flags(options: Mapping[str, Any]) -> dict[str, str]:
     carried = (kind.flag for kind in CARRIED.values() if kind.flag)
     known = (*STATISTIC_FLAGS, "chrom", "pos", "id", *carried, "test", "where", "encoding")
-    unknown = options.keys() - known
+    unknown = set(map(unnumbered, options)).difference(known)
     if unknown:
         raise TypeError(
             f"Unknown argument {min(unknown)!r}. Options for reading are {', '.join(known)}."
@@ -66,12 +66,13 @@ def _flags(options: Mapping[str, Any]) -> dict[str, str]:
 def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table) -> dict[str, str]:
     """The choices of a saved fit that apply to this table."""
     present = {plain(column) for column in (*table.columns, *packed_columns(table.columns))}
-    for role, what in (("by", "classes"), ("covariate", "a covariate")):
-        name = fitted.get(role)
-        if name and name == flags.get(role) and plain(name) not in present:
+    side = {"by": "classes", "covariate": "a covariate"}
+    for role, name in fitted.items():
+        kind = unnumbered(role)
+        if kind in side and name == flags.get(role) and plain(name) not in present:
             raise LfdrError(
-                f"The saved fit has {what}, and {table.name} lacks the column {name!r}. Add it, "
-                f"or name another with {flag(role)}."
+                f"The saved fit has {side[kind]}, and {table.name} lacks the column {name!r}. Add "
+                f"it, or name another with {flag(kind)}."
             )
 
     roles = [role for role in ("chrom", "pos", "id") if plain(fitted.get(role, "?")) in present]

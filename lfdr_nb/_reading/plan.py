@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 
 from .._basics.errors import LfdrWarning
-from .carried import CARRIED
+from .carried import carried_as
 
 # %% ../../nbs/internals/05_reading/04_plan.ipynb #b3c95d71
 _NAMES = {"chi2": "χ²", "neglog10p": "−log₁₀p", "log10p": "log₁₀p", "lnp": "a natural log of p"}
@@ -176,7 +176,7 @@ class ColumnPlan:
 
     def _flagged(self, labels: bool) -> list[str]:
         """The columns of labels, or of numbers, that the user asked to be carried."""
-        each = ((CARRIED[name], column) for name, column in self.carried.items())
+        each = ((carried_as(name), column) for name, column in self.carried.items())
         return [column for kind, column in each if kind.flag and kind.is_label == labels]
 
     def _text_columns(self) -> list[str]:

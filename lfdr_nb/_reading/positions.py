@@ -16,7 +16,7 @@ from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, ignored_argument
 from .._basics.labels import LOCATED_NAME, Labels, chromosome_name, look_like_variants
-from .carried import CARRIED
+from .carried import CARRIED, unnumbered
 from .names import suggests
 from .plan import ColumnPlan
 from .roles import MOST_COLUMNS_TRIED, Roles
@@ -100,6 +100,8 @@ def with_labels(
     found = {
         name: _chosen(kind.flag, flags, kind.find(sample), sample) for name, kind in CARRIED.items()
     }
+    further = (name for name in flags if name != unnumbered(name))
+    found |= {name: _chosen(name, flags, [], sample) for name in further}
     carried = {name: column for name, column in found.items() if column is not None}
     plan = replace(plan, id=_chosen("id", flags, names, sample), carried=carried)
     plan = _with_positions(plan, flags, roles, sample)

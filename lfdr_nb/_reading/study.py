@@ -24,7 +24,7 @@ from lfdr_nb._basics.labels import (
     numbers_mean_letters,
 )
 from .._basics.threads import in_threads
-from .carried import CARRIED
+from .carried import carried_as
 from .columns import make_plan
 from .conditions import Condition, make_condition
 from .formats import names_a_test
@@ -120,7 +120,7 @@ def _shared(plan: ColumnPlan, tables: Sequence[Table]) -> ColumnPlan:
         own_p=kept(plan.own_p),
         related=kept(plan.related),
         rarity=plan.rarity if plan.rarity and common.issuperset(plan.rarity.columns) else None,
-        carried={n: c for n, c in plan.carried.items() if c in common or CARRIED[n].flag},
+        carried={n: c for n, c in plan.carried.items() if c in common or carried_as(n).flag},
         marks=(),
         scored_already=_scored_already(tables),
     )
@@ -143,7 +143,7 @@ def _stored_as(table: Table, columns: Sequence[str]) -> list[str]:
 
 # %% ../../nbs/internals/05_reading/19_study.ipynb #7f4ebd64
 def _carried(plan: ColumnPlan, needs: Collection[str]) -> dict[str, str]:
-    return {n: column for n, column in plan.carried.items() if n in needs or CARRIED[n].flag}
+    return {n: column for n, column in plan.carried.items() if n in needs or carried_as(n).flag}
 
 
 def _named_columns(
@@ -159,10 +159,10 @@ def _named_columns(
     if "key" in needs and plan.id is not None and plan.id in cells.frame:
         columns["key"] = name_keys(cells.frame[plan.id])
     for name, column in _carried(plan, needs).items():
-        if CARRIED[name].is_label:
+        if carried_as(name).is_label:
             columns[name] = labels_of(cells.text(column).set(pl.Series(skipped), None), class_name)
         else:
-            columns[name] = cells.numbers(column)
+            columns[name] = cells.numbers_or_answers(column)
     return columns
 
 # %% ../../nbs/internals/05_reading/19_study.ipynb #c12fa265
@@ -230,7 +230,9 @@ class StudyReader:
         """One table's batches, or what `then` makes of them. `row_counts` keeps their account."""
         carried = _carried(self.plan, needs)
         numbers = {
-            c for name, c in carried.items() if not (CARRIED[name].flag or CARRIED[name].is_label)
+            c
+            for name, c in carried.items()
+            if not (carried_as(name).flag or carried_as(name).is_label)
         }
         mentions = self.condition.mentions if self.condition else ()
         as_text = {column for column, kind in mentions if kind != "number"}

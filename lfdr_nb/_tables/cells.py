@@ -14,7 +14,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats
-from .._basics.labels import Labels
+from .._basics.labels import ANSWERS, Labels
 from .rows import Rows
 
 # %% ../../nbs/internals/04_tables/05_cells.ipynb #127e29fa
@@ -116,6 +116,18 @@ class Cells:
             values[np.isinf(values)] = np.nan
             self.cache[column,] = values
         return self.cache[column,]
+
+    def numbers_or_answers(self, column: str) -> Floats:
+        """The same, with 1 for each yes and 0 for each no."""
+        if self.holds_numbers(column):
+            return self.numbers(column)
+        words = self.text(column).str.to_lowercase()
+        answers = words.replace_strict(ANSWERS, default=None, return_dtype=pl.Float64).to_numpy()
+        others = np.flatnonzero(np.isnan(answers))
+        few = Cells(self.text(column, others).to_frame("x"), self.decimal_comma)
+        answers = answers.copy()
+        answers[others] = few.numbers("x")
+        return answers
 
     def holds_numbers(self, column: str) -> bool:
         """Whether a column has numbers, and they are most of its cells that are not missing."""

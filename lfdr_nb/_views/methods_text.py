@@ -13,7 +13,7 @@ from typing import Any
 from .._basics.rule import Rule
 from .._loci.merging import least_r2
 from .._pipeline.fitted_study import FittedStudy
-from .text import family
+from .text import covariate_names, family
 from ..estimators.methods import Estimate, Settings
 
 # %% ../../nbs/internals/09_views/07_methods_text.ipynb #f9b871c9
@@ -91,6 +91,31 @@ def _about_classes(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
         sentences.append(
             f"The other {rest:,} tests took the whole study's model, which was {pooled}."
         )
+        if fitted.priors.stratum_of("").model is not fitted.pooled.model:
+            sentences.append("Its share of null tests was fitted to them afresh.")
+    return sentences
+
+
+def _listed(names: list[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _about_covariates(rows: list[dict[str, Any]], has_classes: bool) -> list[str]:
+    named = list(zip(covariate_names(rows), rows, strict=True))
+    used = [name for name, row in named if row["used"]]
+    unused = [name for name, row in named if not row["used"]]
+    sentences = []
+    if used:
+        weights = "Within classes, where it improved the fit, the" if has_classes else "The"
+        index = f"the rank of {_listed(used)}"
+        if len(used) > 1:
+            index = f"an index that added the ranks of {_listed(used)} by logistic regression"
+        sentences.append(f"{weights} model's weights varied smoothly with {index}.")
+    if unused:
+        sentences.append(
+            f"Weights that varied with {_listed(unused)} fitted no better, and were not used."
+        )
     return sentences
 
 
@@ -100,15 +125,7 @@ def _about_model(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
         sentences = _about_classes(data, fitted)
     if fitted.settings.method == "auto":
         sentences.append("The choice of model was made by the package's default checks.")
-    if data["covariate"]:
-        name = data["covariate"]["column"] or "a covariate"
-        if data["covariate"]["used"]:
-            sentences.append(f"Its weights varied smoothly with the rank of {name}.")
-        else:
-            sentences.append(
-                f"Weights that varied with {name} fitted no better, and were not used."
-            )
-    return sentences
+    return sentences + _about_covariates(data["covariates"], bool(fitted.classes))
 
 # %% ../../nbs/internals/09_views/07_methods_text.ipynb #ecfd7ffb
 _LEARNT = "local false sign rates that were learnt from the leads"
@@ -166,7 +183,13 @@ def _about_loci(loci: dict[str, Any], has_side_information: bool) -> list[str]:
         if not is_learnt and percent > 99:
             rate = "whose false discovery rate could not be estimated from so few leads"
         sentences = [f"They {clumped}, into {count}, {rate}."]
-    if has_side_information:
+    if loci["side_information"]:
+        sentences.append(
+            "Each locus's odds of being true were multiplied by the Bayes factor of its lead's "
+            "side information, which also moved the lead's shrunk effect, and set the prior "
+            "chances within any credible set."
+        )
+    elif has_side_information:
         sentences.append("The rates of loci used the p-values alone.")
     return sentences + _about_annotations(loci)
 

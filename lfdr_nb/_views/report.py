@@ -163,8 +163,10 @@ def _of_the_model(result: Result, rule: Rule) -> list[_Picture]:
     }
     pictures = [_picture(draw, caption) for caption, draw in drawings.items()]
     if result.fitted.covariate:
-        caption = "The share of nulls, by the covariate."
+        caption = "The share of nulls, by the side information."
         pictures.append(_picture(partial(figures.covariate, result), caption))
+        caption = "What each covariate does, with any others held fixed."
+        pictures.append(_picture(partial(figures.odds_ratios, result), caption))
     return pictures
 
 # %% ../../nbs/internals/09_views/08_report.ipynb #c3c5f64c

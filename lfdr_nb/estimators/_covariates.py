@@ -7,7 +7,7 @@ __all__ = ['SIZE_EDGES', 'level_edges', 'level_of', 'count_table', 'middle_ranks
            'CovariateFit', 'check_noise']
 
 # %% ../../nbs/4_practice/09_covariates.ipynb #eed20ad5
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,8 @@ from scipy import special
 from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
-from ..model.models import Mixture, TwoGroups
+from ._caution import reweighted
+from ..model.models import Mixture
 
 # %% ../../nbs/4_practice/09_covariates.ipynb #b8f1c87c
 _BINS_PER_UNIT = 16  # of |z|; coarser than a Summary's, since each level has its own histogram
@@ -50,13 +51,14 @@ def level_of(edges: Floats, covariate: Floats) -> NDArray[np.uint8]:
     return levels
 
 
-def count_table(edges: Floats, z: Floats, covariate: Floats) -> NDArray[np.int64]:
-    """The number of tests at each level (a row) and in each bin of |z| (a column)."""
-    used = ~np.isnan(z)
-    shape = (len(edges) + 2, len(SIZE_EDGES))  # with a level for the tests that have no value
-    bins = np.minimum(_BINS_PER_UNIT * np.abs(z[used]), shape[1] - 1).astype(np.intp)
-    cells = np.ravel_multi_index((level_of(edges, covariate[used]), bins), shape)
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+def count_table(
+    edges: Floats, z: Floats, covariate: Floats, group: Any = 0, groups: int = 1
+) -> NDArray[np.int64]:
+    """For each group of tests, the number at each level (a row) and in each bin of |z|."""
+    shape = (groups, len(edges) + 2, len(SIZE_EDGES))  # with a level for the tests of no value
+    bins = np.fmin(_BINS_PER_UNIT * np.abs(z), shape[2] - 1).astype(np.intp)
+    cells = np.ravel_multi_index((group, level_of(edges, covariate), bins), shape)
+    return np.bincount(cells[~np.isnan(z)], minlength=np.prod(shape)).reshape(shape)
 
 # %% ../../nbs/4_practice/09_covariates.ipynb #d5e2491a
 def middle_ranks(counts: NDArray[Any]) -> Floats:
@@ -168,23 +170,20 @@ _RATES_KEPT = 4000  # points of a smooth curve, between which we interpolate
 
 @dataclass(frozen=True, eq=False)
 class CovariateFit:
-    """A covariate's levels, the tests counted in them, and a model for each."""
+    """Some tests counted by level and by size, and a model for each level."""
 
-    column: str | None
-    edges: Floats
     counts: NDArray[np.int64]
     pooled: Mixture
     weights: Floats | None  # a row for each level; None if the covariate was of no use
+    lacking: Mixture  # the model of the tests that have no value
 
     @cached_property
     def models(self) -> list[Mixture]:
-        """The model of each level, and last the pooled one, for tests with no value."""
+        """The model of each level, and last that of the tests with no value."""
         if self.weights is None:
             return [self.pooled] * len(self.counts)
-        rows = self.weights.clip(_TINY, 1 - _LEAST_WEIGHT).tolist()  # no level is ever certain
-        if isinstance(self.pooled, TwoGroups):
-            return [*(TwoGroups.of(row[0], self.pooled.ncp) for row in rows), self.pooled]
-        return [*(replace(self.pooled, pi0=r[0], weights=tuple(r[1:])) for r in rows), self.pooled]
+        rows = self.weights.clip(max=1 - _LEAST_WEIGHT)  # no level is ever certain
+        return [*(reweighted(self.pooled, row) for row in rows), self.lacking]
 
     @cached_property
     def _qvalue_table(self) -> tuple[Floats, Floats]:
@@ -214,7 +213,9 @@ _LEAST_EXCESS = 0.01  # of a group's tests; less would hardly move its π₀
 _STANDARD_ERRORS = 4  # so that five groups give almost no false alarms
 
 
-def check_noise(counts: Floats, redundancy: float, inflation: float = 1) -> LfdrWarning | None:
+def check_noise(
+    counts: Floats, redundancy: float, inflation: float = 1, name: str = "the covariate"
+) -> LfdrWarning | None:
     """Warn if small |z| are too common over some fifth of the covariate's range."""
     group = (_GROUPS * middle_ranks(counts)).astype(int)
     n = np.bincount(group, counts.sum(1), _GROUPS)
@@ -230,7 +231,7 @@ def check_noise(counts: Floats, redundancy: float, inflation: float = 1) -> Lfdr
         return None
     return LfdrWarning(
         "covariate_noise",
-        "Over part of the covariate's range the statistics are smaller than null ones should be. "
+        f"Over part of the range of {name}, the statistics are smaller than null ones should be. "
         "So the covariate predicts their noise, as when it comes from the same people or marks "
         "rare variants, and that can make false discoveries. Take it from an independent sample, "
         f"leave such tests out ({flag('where')}), or drop it.",

@@ -95,18 +95,26 @@ class Genome:
         own = np.zeros(n, np.float32)
         own[rng.choice(n, causal, replace=False)] = rng.normal(0, spread, causal)
 
-        noise, mean, r2 = np.zeros((3, n))
+        study = self.study_of(own, self.noise(rng), weak)
+        return study.dense(rng) if dense else study
+
+    def noise(self, rng: np.random.Generator) -> Floats:
+        """Every SNP's z, for a trait that no SNP affects."""
+        people = self.g.shape[1]
+        each = [self.g[part] @ rng.standard_normal(people, np.float32) for part in self.stretches]
+        return np.concatenate(each, dtype=float)
+
+    def study_of(self, own: NDArray[Any], noise: Floats, weak: bool = True) -> LinkedStudy:
+        """The study of a trait whose causal SNPs have these z of their own."""
+        mean, r2 = np.zeros((2, len(own)))
         for part in self.stretches:
             g, causes = self.g[part], np.flatnonzero(own[part])
             r = g @ g[causes].T
             mean[part] = r @ own[part][causes]
             r2[part] = np.max(r**2, axis=1, initial=0)
-            noise[part] = g @ rng.standard_normal(g.shape[1], np.float32)
         if weak:
             mean[r2 < ACCIDENTAL_R2] = 0
-
-        study = LinkedStudy(self.chrom, self.pos, mean + noise, mean, r2, own != 0)
-        return study.dense(rng) if dense else study
+        return LinkedStudy(self.chrom, self.pos, mean + noise, mean, r2, own != 0)
 
 # %% ../../nbs/internals/12_simulations/04_linked_worlds.ipynb #3d139b92
 @cache
