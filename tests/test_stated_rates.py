@@ -38,10 +38,8 @@ def test_null_classes_seldom_list_anything(recurring):
 def test_classes_that_divide_a_genome_are_clumped_together():
     together = lfdr.fit(GWAS).loci(locus_fdr=0.05)
     fit = lfdr.fit(GWAS, by=np.arange(len(GWAS)) % 2)
-    loci = fit.loci(locus_fdr=0.05)
-    # Classes that say nothing move a rate by their noise, and so a locus or two at the edge.
-    assert not loci["position"].duplicated().any()
-    assert len(set(loci["lead"]) ^ set(together["lead"])) <= 0.1 * len(together)
+    shared = together.columns.drop("lead_lfdr")
+    pd.testing.assert_frame_equal(fit.loci(locus_fdr=0.05)[shared], together[shared])
     assert "each class separately" not in fit.methods_text()
 
 

@@ -95,6 +95,7 @@ class ByClass(Priors):
 
     classes: dict[str, Estimate]
     rest: Mixture | None = None
+    for_loci: Priors | None = None  # the pooled model with a tilt for each class, if they differ
 
     @property
     def varies(self) -> bool:

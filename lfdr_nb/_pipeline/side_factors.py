@@ -7,7 +7,6 @@ __all__ = ['LARGEST_LOG_FACTOR', 'reaches_loci', 'side_factors']
 
 # %% ../../nbs/internals/08_pipeline/27_side_factors.ipynb #0f1e16ce
 import numpy as np
-from scipy import special
 
 from .._basics.arrays import Floats
 from .batches import TestBatch
@@ -22,11 +21,11 @@ _SURE = 1e-15  # no chance is nearer to 0 or 1, so that its log odds are finite
 
 
 def _log_odds_true(model: Model, z: Floats) -> Floats:
-    """The log odds that an effect has the sign seen. A histogram fit knows only if there is one."""
-    if isinstance(model, Mixture) and model.pi0 < 1:
-        log_false = np.minimum(log_false_sign(model, np.abs(z)), -_SURE)
-        return np.log(-np.expm1(log_false)) - log_false
-    return -special.logit(model.lfdr(z).clip(_SURE, 1 - _SURE))
+    """The log odds that an effect has the sign seen."""
+    assert isinstance(model, Mixture)
+    log_false = log_false_sign(model, np.abs(z)) if model.pi0 < 1 else np.zeros(len(z))
+    log_false = np.minimum(log_false, -_SURE)
+    return np.log(-np.expm1(log_false)) - log_false
 
 
 def _beliefs(priors: Priors, tests: TestBatch, z: Floats) -> Floats:
@@ -38,24 +37,26 @@ def _beliefs(priors: Priors, tests: TestBatch, z: Floats) -> Floats:
     return rows
 
 
-def _reference(scorer: Scorer) -> Priors:
-    priors = scorer.priors
-    return priors.without_covariates if scorer.null.classes_recur else Priors(priors.pooled)
+def _comparisons(priors: Priors) -> list[tuple[Priors, Priors]]:
+    """For each kind of side information that counts, the priors with it and without."""
+    base, pairs = priors.without_covariates, []
+    if getattr(priors, "used", None):
+        pairs.append((priors, base))
+    if for_loci := getattr(base, "for_loci", None):
+        pairs.append((for_loci, Priors(priors.pooled)))
+    return pairs
 
 
 def reaches_loci(scorer: Scorer) -> bool:
     """Whether any variant's side information changes the odds of a locus that it leads."""
-    priors = scorer.priors
-    if not priors.varies or priors.pooled.model.pi0 >= 1:
-        return False
-    return bool(getattr(priors, "used", None)) or not scorer.null.classes_recur
+    return bool(_comparisons(scorer.priors))
 
 
 def side_factors(scorer: Scorer, tests: TestBatch) -> dict[str, Floats]:
     """Each test's "log_factor" for a locus that it leads, and "log_prior" in a credible set."""
     changes = np.zeros((2, len(tests.z)))
-    if reaches_loci(scorer):
-        z = np.nan_to_num(tests.z) / scorer.null.inflation**0.5
-        changes = _beliefs(scorer.priors, tests, z) - _beliefs(_reference(scorer), tests, z)
+    z = np.nan_to_num(tests.z) / scorer.null.inflation**0.5
+    for informed, plain in _comparisons(scorer.priors):
+        changes += _beliefs(informed, tests, z) - _beliefs(plain, tests, z)
     log_factor, log_prior = changes.clip(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR)
     return {"log_factor": log_factor, "log_prior": log_prior}

@@ -27,10 +27,19 @@ from lfdr_nb._pipeline.covariates import (
 from .priors import ByClass, ByCovariate, Priors
 from .._reading.carried import nth
 from ..estimators import _covariates as covariates
-from ..estimators._caution import cautious, reweighted, tilted, weights_of, with_more_nulls
-from ..estimators._index import Index, Sample, Term, index_heights, odds_ratios
+from lfdr_nb.estimators._caution import (
+    cautious,
+    reweighted,
+    tilt_gain,
+    tilted,
+    weights_of,
+    with_more_nulls,
+    with_tilt,
+)
+from ..estimators._index import Index, Sample, Term, index_heights, odds_ratios, shrunk_tilts
 from ..estimators.classes import fit_classes
 from ..estimators.methods import Estimate, Settings
+from ..estimators.summary import Summary
 from ..model.models import Mixture
 
 # %% ../../nbs/internals/08_pipeline/26_side_fitting.ipynb #44f126bc
@@ -44,6 +53,17 @@ def _guarded(own: Estimate, pooled: Mixture) -> Estimate:
     if safe is own.model:
         return own
     return replace(own, model=safe, reason=f"{own.reason} {_RAISED.format(own.model.pi0)}")
+
+
+def _for_loci(null: Calibration, pooled: Estimate, parts: dict[str, Summary]) -> Priors | None:
+    model = pooled.model
+    assert isinstance(model, Mixture)
+    if model.pi0 in (0, 1) or not parts or null.classes_recur:
+        return None
+    gains = [tilt_gain(model, *part.bins()) for part in parts.values()]
+    tilts = dict(zip(parts, shrunk_tilts(gains, null.redundancy), strict=True))
+    classes = {name: replace(pooled, model=with_tilt(model, tilt)) for name, tilt in tilts.items()}
+    return ByClass(pooled, classes=classes) if any(tilts.values()) else None
 
 
 def fit_by_class(
@@ -65,7 +85,8 @@ def fit_by_class(
     if classes and leftover.n:
         rest = tilted(rest, *null.deflated(null.repaired(leftover)).bins(), null.redundancy)
     own_rest = None if rest is pooled.model else rest
-    return ByClass(pooled, column, classes=classes, rest=own_rest), notes
+    for_loci = _for_loci(null, pooled, parts)
+    return ByClass(pooled, column, classes=classes, rest=own_rest, for_loci=for_loci), notes
 
 # %% ../../nbs/internals/08_pipeline/26_side_fitting.ipynb #aba5ccd9
 _FOR_LEVELS = 250_000  # tests; it places the outermost level, one in 30,000, by about eight
