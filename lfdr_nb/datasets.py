@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['prostate', 'cad', 'cad_tail', 'cad_leads', 'phactr1', 'bmi', 'bmi_halves', 'height', 'diabetes', 'ld_scores',
-           'schizophrenia', 'bmi_giant', 'breast_cancer', 'genotypes', 'genes', 'panel_chr22', 'simulated_gwas']
+           'schizophrenia', 'bipolar', 'bmi_giant', 'breast_cancer', 'genotypes', 'genes', 'panel_chr22',
+           'simulated_gwas']
 
 # %% ../nbs/internals/11_datasets/02_datasets.ipynb #1be04a69
 import gzip
@@ -383,6 +384,11 @@ def ld_scores() -> pd.DataFrame:
     return pd.concat([pd.read_csv(f, sep="\t", usecols=columns) for f in files], ignore_index=True)
 
 
+def _psychiatric_study(ending: str) -> pd.DataFrame:
+    table = _read_parquet("ldsR_sumstats.parquet")
+    return pd.DataFrame({"SNP": table["SNP"], "Z": table[f"Z.{ending}"], "N": table[f"N.{ending}"]})
+
+
 def schizophrenia() -> pd.DataFrame:
     """A schizophrenia study at the first 100,000 HapMap3 variants: `SNP`, `Z` and `N`.
 
@@ -401,9 +407,28 @@ def schizophrenia() -> pd.DataFrame:
     >>> lfdr.datasets.schizophrenia().shape
     (100000, 3)
     """
-    table = _read_parquet("ldsR_sumstats.parquet")
-    names = {"SNP": "SNP", "Z": "Z.x", "N": "N.x"}
-    return pd.DataFrame({ours: table[theirs] for ours, theirs in names.items()})
+    return _psychiatric_study("x")
+
+
+def bipolar() -> pd.DataFrame:
+    """A study of bipolar disorder at the variants of `schizophrenia`, for the same alleles.
+
+    Returns
+    -------
+    DataFrame
+        A row for each variant, with `SNP`, `Z` and `N`.
+
+    Notes
+    -----
+    The book explains it in nbs/6_case_studies/05_bipolar.ipynb.
+
+    Examples
+    --------
+    >>> import lfdr_nb as lfdr
+    >>> lfdr.datasets.bipolar().shape
+    (100000, 3)
+    """
+    return _psychiatric_study("y")
 
 
 def bmi_giant() -> pd.DataFrame:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['manhattan', 'region', 'volcano', 'histogram', 'qq', 'lfdr_curve', 'discoveries', 'compare', 'covariate',
-           'odds_ratios', 'overview']
+           'odds_ratios', 'two_studies', 'overview']
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #41ba236f
 from collections.abc import Mapping, Sequence
@@ -17,6 +17,7 @@ from ._interface.fit_class import Fit
 from ._loci.clumps import LOCUS_DISTANCE
 from ._views import figures, genome
 from ._views import region as region_figure
+from ._views import two_studies as pair_figure
 from ._views import volcano as volcano_figure
 from ._views.canvas import Naming
 
@@ -410,6 +411,35 @@ def odds_ratios(fit: Fit, ax: Axes | None = None) -> Axes:
     2
     """
     return figures.odds_ratios(fit._result, ax)
+
+# %% ../nbs/internals/10_interface/04_plots.ipynb #c030726a
+def two_studies(fit: Fit, ax: Axes | None = None) -> Axes:
+    """One study's z against the other's, coloured by the likeliest of the four groups.
+
+    Parameters
+    ----------
+    fit : Fit
+        A study that was fitted with `given`.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        Each pair is drawn with its mirror image, since either allele could have been counted.
+
+    Notes
+    -----
+    The book explains it in nbs/4_practice/21_two_studies.ipynb.
+
+    Examples
+    --------
+    >>> import lfdr_nb as lfdr
+    >>> study = lfdr.datasets.bmi()
+    >>> lfdr.plots.two_studies(lfdr.fit(p=study["bmi"], given=study["bfp"])).get_ylabel()
+    '|z| in the second study'
+    """
+    return pair_figure.two_studies(fit._result, ax)
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #0a03cb58
 def overview(

@@ -40,6 +40,34 @@ def study(n=2000, seed=0):
     )
 
 
+def two_studies(seed=0, n=30_000, overlap=0, shares=(0.01, 0.01, 0.03)):
+    """Two simulated tables, as PLINK 2 and REGENIE head them, and a row of true z for each.
+
+    The shares are those of the first trait alone, the second alone, and both. Variants are far
+    apart, so that each can lead a locus.
+    """
+    rng = np.random.default_rng(seed)
+    group = rng.choice(4, n, p=[1 - sum(shares), *shares])
+    effects = rng.multivariate_normal([0, 0], [[9, 10], [10, 16]], n).T
+    effects *= [group % 2 == 1, group >= 2]
+    x, y = (effects + rng.multivariate_normal([0, 0], [[1, overlap], [overlap, 1]], n).T).round(4)
+    names = [f"sim{i}" for i in range(n)]
+    chrom, pos = 1 + 22 * np.arange(n) // n, 1_000_000 * (1 + np.arange(n) % (n // 20))
+    a, b = np.array([list(each) for each in rng.choice(["AC", "AG", "CT", "GT", "AT", "CG"], n)]).T
+    first = {"#CHROM": chrom, "POS": pos, "ID": names, "REF": b, "ALT": a, "A1": a, "TEST": "ADD"}
+    first |= {
+        "OBS_CT": 5000,
+        "BETA": x / 10,
+        "SE": 0.1,
+        "T_STAT": x,
+        "P": 2 * stats.norm.sf(abs(x)),
+    }
+    second = {"CHROM": chrom, "GENPOS": pos, "ID": names, "ALLELE0": b, "ALLELE1": a, "N": 10_000}
+    second |= {"TEST": "ADD", "BETA": y / 20, "SE": 0.05, "CHISQ": y**2}
+    second["LOG10P"] = -stats.chi2.logsf(y**2, 1) / np.log(10)
+    return pd.DataFrame(first), pd.DataFrame(second), effects
+
+
 def text(table, separator="\t", **options):
     return table.to_csv(sep=separator, index=False, lineterminator="\n", **options)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
-from samples import not_on_windows, read_cells, study, write
+from samples import not_on_windows, read_cells, study, two_studies, write
 
 import lfdr_nb as lfdr
 from lfdr_nb._simulated_gwas import write_simulated_gwas
@@ -81,6 +81,16 @@ def test_ld_scores_match_one_process(client, files, cli, column):
     assert cli("fit", *files[:2], *flags, *on_cluster).data == alone
     traits = cli("many", *files[:2], "-o", "t.tsv", *flags, *on_cluster, status=0).data["studies"]
     assert traits[0]["ld_n"] > 59_000
+
+
+def test_a_second_study_matches_one_process(client, cli):
+    first, second, _ = two_studies()
+    files = write("a.tsv", first[:9000]), write("b.tsv", first[9000:])
+    flags = "--given", write("second.tsv", second[::-1]), "--locus-fdr", 0.05, "--json"
+    alone = cli("fit", *files, *flags, "-o", "alone.tsv").data
+    there = cli("fit", *files, *flags, "-o", "there.tsv", "--scheduler", client.scheduler.address)
+    assert there.data["given"] == alone["given"] and there.data["loci"] == alone["loci"]
+    assert read_cells("there.tsv").equals(read_cells("alone.tsv"))
 
 
 @pytest.mark.parametrize("job", ["one study", "many studies"])

@@ -18,6 +18,12 @@ from lfdr_nb.simulations._cut_worlds import score_tail
 from lfdr_nb.simulations._dependent_worlds import score_dependence
 from lfdr_nb.simulations._inflated_worlds import LD_WORLDS, score_ld_world
 from lfdr_nb.simulations._linked_worlds import TRAITS, WEAK_TRAITS, score_loci
+from lfdr_nb.simulations._pair_worlds import (
+    LINKED_PAIRS,
+    PAIR_WORLDS,
+    score_linked_pair,
+    score_pair,
+)
 from lfdr_nb.simulations.worlds import WORLDS, Answer, _score_intervals, score_methods
 from tools import ROOT
 from tools.simulate import write_tables
@@ -70,6 +76,8 @@ TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the r
     "dependence": (partial(score_dependence, load=genotypes), [0, 100], 200),
     "covariates": (partial(score_covariate, ihw=r_ihw), COVARIATE_WORLDS, 20),
     "annotated": (partial(score_annotated, load=genotypes), SPREADS, 30),
+    "pairs": (score_pair, PAIR_WORLDS, 20),
+    "linked_pairs": (partial(score_linked_pair, load=genotypes), LINKED_PAIRS, 20),
     "loci": (partial(score_loci, load=genotypes), LINKED_WORLDS, 100),
     "intervals": (_score_intervals, (*INTERVAL_WORLDS, "random odds ratios"), 100),
     "tails": (score_tail, WORLDS, 20),
@@ -79,6 +87,8 @@ TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the r
         20,
     ),
 }
+# How often anything is listed takes more replicates to measure than how much is.
+MORE_REPLICATES = {"unrelated, with overlap": 100, "a null first trait, with overlap": 100}
 NEEDS_R = {"calibration": (*PEERS, "ashr"), "faint": (*PEERS, "ashr"), "covariates": ("IHW",)}
 
 if __name__ == "__main__":
@@ -90,5 +100,9 @@ if __name__ == "__main__":
     for name in names:
         work, settings, replicates = TABLES[name]
         arguments = [each if isinstance(each, tuple) else (each,) for each in settings]
-        jobs = [(*each, number) for each in arguments for number in range(replicates)]
+        jobs = [
+            (*each, number)
+            for each in arguments
+            for number in range(MORE_REPLICATES.get(each[0], replicates))
+        ]
         write_tables(name, work, {name: jobs})

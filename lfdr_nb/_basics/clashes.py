@@ -19,6 +19,11 @@ NEEDS_WHOLE_STUDY = (
     f"too high. Drop {flag('ld-scores')}, and give the whole study's intercept with "
     f"{flag('inflation')}."
 )
+_GIVEN = flag("given")
+_COUNTED_TWICE = (
+    "A second study cannot go with {}. It already shows much of what they say, so their evidence "
+    f"would count twice, and the error rate would not hold. Drop {_GIVEN}, or drop {{}}."
+)
 # fmt: off
 CLASHES = (
     ("null=mle,central", "not method=hb",
@@ -36,6 +41,15 @@ CLASHES = (
      f"{flag('covariate')}, or fit the whole study without {_TOTAL}."),
     ("covariate", "method=hb",
      "The histogram method cannot use a covariate. Use the method 'auto'."),
+    ("overlap", "not given",
+     f"The overlap is with a second study. Name that with {_GIVEN}, or drop {flag('overlap')}."),
+    ("total_tests", "given",
+     f"Two studies are fitted from {_NO_BULK} we could not tell shared people from shared effects. "
+     f"Fit the whole study, or drop {_GIVEN}."),
+    ("given", "by", _COUNTED_TWICE.format("classes", flag("by"))),
+    ("given", "covariate", _COUNTED_TWICE.format("covariates", flag("covariate"))),
+    ("given", "method=mm,ml,hb,one-sided",
+     f"Two studies are fitted by a mixture for two-sided tests. Drop {flag('method')}."),
 )
 # fmt: on
 

@@ -10,9 +10,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats
 from .errors import IN_BROWSER
@@ -67,7 +68,7 @@ def over_chunks(work: Callable[[list[slice]], _Out], n: int) -> list[_Out]:
     return list(in_threads(work, (chunks[i : i + step] for i in range(0, len(chunks), step))))
 
 # %% ../../nbs/internals/01_basics/03_threads.ipynb #45d14899
-def chunkwise(formula: Callable[..., Floats], *arrays: Floats) -> Floats:
+def chunkwise(formula: Callable[..., Floats], *arrays: NDArray[Any]) -> Floats:
     """An elementwise formula, applied to long arrays chunk by chunk."""
     out = np.empty(len(arrays[0]))
 

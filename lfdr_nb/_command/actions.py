@@ -49,7 +49,8 @@ def _options(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The library's keyword arguments, from the flags."""
     if args.json and _takes_stdout(args):
         raise LfdrError("--json and -o - both want standard output. Write the table to a file.")
-    names = [*FileOptions.__annotations__, *vars(Settings()), "ld_scores", "level", "fdr"]
+    names = [*FileOptions.__annotations__, *vars(Settings()), "level", "fdr"]
+    names += ["ld_scores", "given", "overlap"]
     if getattr(args, "effects", None):
         if not (args.scored if "scored" in args else args.output or args.hits):
             raise LfdrError("--effects adds columns to scored rows. Name an output for them.")
@@ -73,7 +74,7 @@ def _tell(args: argparse.Namespace, data: dict[str, Any], lines: list[tuple[str,
 def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
     from lfdr_nb._writing.tables import OutputTable
 
-    further_tables = ("hits", "loci", "credible_sets")
+    further_tables = ("hits", "loci", "credible_sets", "shared_loci")
     extras = {name: getattr(args, name, None) for name in (*further_tables, "report", "save")}
     tables = [args.output, *(extras[name] for name in further_tables)]
     check_paths(inputs, tables, extras["report"], extras["save"], files_named_by(vars(args)))
@@ -84,7 +85,14 @@ def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
 
 
 def _lists_loci(args: argparse.Namespace) -> bool:
-    about_loci = (args.loci, args.credible_sets, args.genes, args.known, args.ld_panel)
+    about_loci = (
+        args.loci,
+        args.shared_loci,
+        args.credible_sets,
+        args.genes,
+        args.known,
+        args.ld_panel,
+    )
     return args.locus_fdr is not None or any(about_loci)
 
 
@@ -102,6 +110,12 @@ def _write_loci(
     if args.loci:
         write_frame(loci.table, Path(args.loci))
         yield f"{args.loci}, with {data['n_loci']:,} loci"
+    if result.fitted.second:
+        shared = result.shared_loci(loci)
+        data["shared_loci"] = shared.facts()
+        if args.shared_loci:
+            write_frame(shared.table, Path(args.shared_loci))
+            yield f"{args.shared_loci}, with {data['shared_loci']['n']:,} shared loci"
     if args.credible_sets:
         sets = result.credible_sets(loci, USUAL_COVERAGE)
         data["warnings"] += [note.to_dict() for note in about_sets(result.fitted, loci)]
@@ -139,6 +153,8 @@ def fit(args: argparse.Namespace) -> None:
     if not distance_was_given:
         args.locus_distance = LOCUS_DISTANCE
     _check_outputs(args, args.files)
+    if args.shared_loci and args.given is None:
+        raise LfdrError("--shared-loci needs a second study. Name it with --given.")
     check_level(args.locus_fdr or 0)
     check_distance(args.locus_distance)
     annotations = read_annotations(args.genes, args.known, args.ld_panel)

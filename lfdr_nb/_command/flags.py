@@ -25,7 +25,7 @@ class _Once(argparse.Action):
         earlier = seen.get(self.dest, value)
         if earlier != value and self.dest == "where":
             value = f"({earlier}) AND ({value})"
-        elif earlier != value and self.dest == "covariate":
+        elif earlier != value and self.dest in ("covariate", "given"):
             value = [*([earlier] if isinstance(earlier, str) else earlier), value]
         elif earlier != value and self.dest == "by":
             parser.error(
@@ -94,6 +94,11 @@ def _reading_flags() -> argparse.ArgumentParser:
         "covariate": "a number, or a yes or no, that may mark effects; repeat it for several",
     }.items():
         columns.add_argument(f"--{flag}", metavar="COL", help=meaning)
+    reading.add_argument(
+        "--given",
+        metavar="FILE|COL",
+        help="a second study: a column of its z or p, or its file; repeat it for several files",
+    )
     columns.add_argument("--test", metavar="NAME", help="use the rows whose TEST column is NAME")
     columns.add_argument("--encoding", metavar="NAME", help="the text's code page, such as cp1251")
     return reading
@@ -118,6 +123,12 @@ def _fitting_flags() -> argparse.ArgumentParser:
         "--ld-scores",
         metavar="PATH",
         help="measure inflation by LD score regression: scores in LDSC's layout, or 'eur'",
+    )
+    method.add_argument(
+        "--overlap",
+        type=float,
+        metavar="R",
+        help="the correlation of the noise with that of --given (default: estimated)",
     )
     method.add_argument(
         "--total-tests",
@@ -164,6 +175,7 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
         ("known", "FILE", "mark the loci that are near these earlier leads"),
         ("ld-panel", "PREFIX", "PLINK genotypes, to merge loci and count their signals"),
         ("credible-sets", "FILE", "write each locus's 95%% credible set"),
+        ("shared-loci", "FILE", "write the loci that are true in both studies, with --given"),
     ):
         fit.add_argument(f"--{flag}", metavar=metavar, help=meaning)
 

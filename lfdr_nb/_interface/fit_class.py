@@ -21,7 +21,7 @@ from .._basics.errors import AnyPath, LfdrError, check_not_in_browser
 from .._basics.rule import Rule, choose_rule
 from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.credible import check_coverage
-from .._loci.table import Loci
+from .._loci.table import SAFE_FDR, Loci
 from .._pipeline import saving
 from .._pipeline.batches import StudyTests, TestBatch
 from .._pipeline.fitted_study import FittedStudy
@@ -30,13 +30,15 @@ from .._pipeline.locus_work import about_sets, read_annotations
 from .._pipeline.named_files import files_named_by
 from .._pipeline.priors import matched_covariates, unknown_classes
 from .._pipeline.result import Result
+from .._pipeline.scorer import SHARED, no_second_study
+from .._pipeline.second_columns import in_line, is_another_table
 from .._pipeline.side_options import covariate_options
 from .._pipeline.sources import array_columns
 from .._views import text
 from .._views.methods_text import methods_text
 from .._views.progress import reporting
 from .._writing.safety import check_paths, path_list
-from ..estimators._replication import Replication
+from ..estimators._replication import Replication, checked_sizes
 from ..model._shapes import Shape, flatten
 from ..model.inputs import to_z
 
@@ -67,7 +69,7 @@ class Fit:
         The tests that were fitted, and the rows that were not.
     pi0, ncp : float
         The share of null tests, and the paper's λ. `ncp` is None unless the model has one effect
-        size. With classes or a covariate, these describe the pooled fit.
+        size. With side information or a second study, these describe the pooled fit.
     raw : dict
         The moment estimates before any repair, or for "hb" the null's `delta` and `sigma`.
     mean_chi2, lambda_gc : float
@@ -286,7 +288,31 @@ class Fit:
         """
         return self._scores("shrunk_sd")
 
-    def replication(self, size: float = 1, p: float = 0.05) -> Any:
+    @cached_property
+    def shared_lfdr(self) -> Any:
+        """Each test's chance of not being non-null in both studies, for a fit with `given`.
+
+        Returns
+        -------
+        ndarray, Series or DataFrame
+            Laid out as the input was, with NaN for unusable tests. It is never below `lfdr`.
+            Where the second study lacks a test, it rests on the first alone.
+
+        Notes
+        -----
+        The book explains it in nbs/4_practice/21_two_studies.ipynb.
+
+        Examples
+        --------
+        >>> import lfdr_nb as lfdr
+        >>> study = lfdr.datasets.bmi()
+        >>> fit = lfdr.fit(p=study["bmi"], given=study["bfp"])
+        >>> bool((fit.shared_lfdr >= fit.lfdr).all())
+        True
+        """
+        return self._scores(SHARED)
+
+    def replication(self, size: Any = 1, p: float = 0.05) -> Any:
         """Each test's chance of reaching a p-value, with the same sign, in a new study.
 
         The new study has other people from the same population, and no inflation. The chance is
@@ -294,8 +320,9 @@ class Fit:
 
         Parameters
         ----------
-        size : float
-            The number of people in the new study, as a multiple of the number in this one.
+        size : float or array_like
+            The number of people in the new study, as a multiple of the number in this one. Give
+            one for all the tests, or one for each.
         p : float
             The two-sided p-value that the new study must reach.
 
@@ -317,10 +344,75 @@ class Fit:
         >>> round(float(chances[fit.lfdr < 0.2].mean()), 1)
         0.9
         """
-        chances, index = self._result.scores(Replication(size, p))
+        chances, index = self._result.scores(Replication(p), size=self._sizes(size))
         return _laid_out(chances, self._shape, index, "replication")
 
-    def predict(self, *, by: Any = None, covariate: Any = None, **statistic: Any) -> Any:
+    def _for_each_test(self, name: str, values: Any) -> Any:
+        """Values that are laid out as the input was, in the order of the tests."""
+        values = self._shape.flattened(name, values)
+        if not self._result.batches().paths:
+            next(iter(self._result.batches())).check_aligned(name, values)
+        elif len(values) != self._result.rows:
+            raise LfdrError(f"{name} needs one value for each of the {self._result.rows:,} rows.")
+        return values
+
+    def _sizes(self, size: Any) -> Any:
+        sizes = checked_sizes(self._for_each_test("size", size) if np.ndim(size) else size)
+        return np.broadcast_to(sizes, self._result.rows)
+
+    def replicate_in(
+        self, second: Any, size: Any = None, locus_fdr: float | None = None, *, p: float = 0.05
+    ) -> pd.DataFrame:
+        """Look up the discoveries in a study of new people, beside what was predicted.
+
+        Parameters
+        ----------
+        second : DataFrame, path, str or array_like
+            The new study, as for `given` in `fit`. It may hold only the variants of interest.
+        size : float or array_like, optional
+            Its number of people, as a multiple of this study's. By default it comes from their
+            sample sizes, or else their standard errors, variant by variant.
+        locus_fdr : float, optional
+            Look up the leads of the loci that pass this rate, and not every discovery.
+        p : float
+            The two-sided p-value that a test must reach, with the same sign if that is known.
+
+        Returns
+        -------
+        DataFrame
+            A row for each discovery or lead, with `predicted`, `second_z`, `replicated` and how
+            it was found (`match`). Its `attrs` hold the totals, which are printed below it: the
+            count `predicted` with a 95% interval from `low` to `high`, the count `replicated`,
+            and the number with the `same_sign`.
+
+        Notes
+        -----
+        The book explains it in nbs/4_practice/15_replication.ipynb.
+
+        Examples
+        --------
+        >>> import lfdr_nb as lfdr
+        >>> halves = lfdr.datasets.bmi_halves()
+        >>> fit = lfdr.fit(beta=halves["beta.exposure"], se=halves["se.exposure"])
+        >>> table = fit.replicate_in(halves["beta.outcome"] / halves["se.outcome"], size=1)
+        >>> table.attrs["n_tested"] == len(fit.discoveries())
+        True
+        """
+        check_not_in_browser("Looking up another study")
+        from lfdr_nb._pipeline.replicating import replicate
+        from lfdr_nb._views.replicated import with_totals
+
+        if not (isinstance(second, str) or is_another_table(second)):
+            second = self._for_each_test("second", second)
+        sizes = None if size is None else self._sizes(size)
+        table, totals, notes = replicate(self._result, second, sizes, locus_fdr, p)
+        for warning in notes:
+            warnings.warn(warning, stacklevel=2)
+        return with_totals(table, totals)
+
+    def predict(
+        self, *, by: Any = None, covariate: Any = None, given: Any = None, **statistic: Any
+    ) -> Any:
         """The LFDR of new statistics, by this fit.
 
         Parameters
@@ -328,6 +420,8 @@ class Fit:
         by, covariate : scalar or array_like, optional
             One value for all the new tests, or one for each. Give several covariates as to
             `fit`, or as a dict by their names. Without these, the pooled fit is used.
+        given : scalar or array_like, optional
+            The second study's values, of the kind that the fit was given. After a table, give z.
         **statistic : array_like
             The new statistics, given as to `fit`.
 
@@ -349,25 +443,31 @@ class Fit:
         """
         fitted = self._result.fitted
         statistic, shape = flatten(statistic)
-        given = to_z(**statistic)
-        fitted.check_signs(given.signed)
-        tests = TestBatch(given.z, given.signed, index=given.index)
+        new = to_z(**statistic)
+        fitted.check_signs(new.signed)
+        tests = TestBatch(new.z, new.signed, index=new.index)
         covariates = covariate_options(covariate, shape.is_matrix)
-        side = {"by": by} | matched_covariates(fitted.priors, *covariates)
+        side = {"by": by, "given": given} | matched_covariates(fitted.priors, *covariates)
         for name, values in side.items():
             is_one_for_all = values is not None and np.ndim(values) == 0
             side[name] = (
                 [values] * len(tests.z) if is_one_for_all else shape.flattened(name, values)
             )
-        tests = replace(tests, columns=array_columns(tests, side))
+        columns = array_columns(tests, side)
+        if given is not None:
+            if fitted.second is None:
+                raise no_second_study()
+            signed = new.signed and fitted.second.counts.n_signed > 0
+            columns |= in_line(columns["given"], fitted.second.facts["values"], signed)
+        tests = replace(tests, columns=columns)
 
         classes = [] if by is None else tests.columns["class"].names
-        notes = given.warnings + unknown_classes(fitted.null.summaries, classes)
+        notes = new.warnings + unknown_classes(fitted.null.summaries, classes)
         if fitted.null.tail:
-            notes += fitted.null.beyond_the_tail(np.fmin.reduce(np.abs(given.z), initial=np.inf))
+            notes += fitted.null.beyond_the_tail(np.fmin.reduce(np.abs(new.z), initial=np.inf))
         for warning in notes:
             warnings.warn(warning, stacklevel=2)
-        return _laid_out(fitted.scorer.score("lfdr", tests), shape, given.index, "lfdr")
+        return _laid_out(fitted.scorer.score("lfdr", tests), shape, new.index, "lfdr")
 
     def threshold(
         self,
@@ -458,8 +558,8 @@ class Fit:
         -------
         DataFrame
             Every row, with `lfdr`, `qvalue` and, as far as the input allows, `lfsr`,
-            `shrunk_z`, `shrunk_beta` and `shrunk_sd`. A fit of files reads them again, into
-            memory.
+            `shrunk_z`, `shrunk_beta`, `shrunk_sd` and `shared_lfdr`. A fit of files reads them
+            again, into memory.
 
         Notes
         -----
@@ -515,6 +615,7 @@ class Fit:
         distance: float = LOCUS_DISTANCE,
         fdr: float | None = None,
         locus_fdr: float | None = None,
+        shared: bool = False,
     ) -> pd.DataFrame:
         """Lead variants, each with the discoveries near it.
 
@@ -536,12 +637,17 @@ class Fit:
             Another name for `locus_fdr`.
         locus_fdr : float, optional
             Or else list the loci whose own `locus_qvalue` is at most this.
+        shared : bool
+            With a second study, list the loci that are true in both, at a `locus_fdr` of 0.05 by
+            default. The rates are then those of being shared. Such a locus may hold a different
+            cause for each trait.
 
         Returns
         -------
         DataFrame
             A row for each locus, in the order of the genome, with its lead's own columns and its
-            `position`. Classes have their own loci only if the same variants recur in them.
+            `position`. Classes have their own loci only if the same variants recur in them. A
+            second study adds `second_z`, and the `direction`: "same" or "opposed".
 
         Notes
         -----
@@ -559,15 +665,22 @@ class Fit:
 
         if fdr is not None and locus_fdr is not None:
             raise LfdrError("The rate of the loci was given twice. Give it once, as locus_fdr.")
-        loci = self._loci(u, level, distance, fdr if locus_fdr is None else locus_fdr)
+        rates = (locus_fdr, fdr, SAFE_FDR if shared else None)
+        rate = next((each for each in rates if each is not None), None)
+        loci = self._loci(u, level, distance, rate, shared)
         return pd.DataFrame(loci.table).infer_objects()
 
     def _loci(
-        self, u: float | None, level: float | None, distance: float, fdr: float | None
+        self,
+        u: float | None,
+        level: float | None,
+        distance: float,
+        fdr: float | None,
+        shared: bool = False,
     ) -> Loci:
         if fdr is not None and (u is not None or level is not None):
             raise LfdrError("Give a level for variants, or locus_fdr for loci, and not both.")
-        loci = self._result.loci(self._rule(u, level), distance, fdr)
+        loci = self._result.loci(self._rule(u, level), distance, fdr, shared)
         for warning in loci.warnings(about_rates=fdr is not None):  # only then does the list change
             warnings.warn(warning, stacklevel=3)
         return loci
@@ -789,10 +902,12 @@ class Fit:
         'We estimated local false discovery rates'
         """
         result, rule = self._result, self._rule(None, level, fdr)
-        loci = None
+        data = text.as_data(result, rule)
         if locus_fdr is not None or (result.tests is not None and "chrom" in result.points(rule)):
-            loci = result.loci(rule, distance, locus_fdr).facts()
-        return methods_text(text.as_data(result, rule) | {"loci": loci}, result.fitted, rule)
+            loci = result.loci(rule, distance, locus_fdr)
+            data["loci"] = loci.facts()
+            data["shared_loci"] = result.fitted.second and result.shared_loci(loci).facts()
+        return methods_text(data, result.fitted, rule)
 
     def _check_outputs(self, *tables: AnyPath | None, **others: AnyPath) -> None:
         inputs, also_read = getattr(self._result.tests, "paths", ()), list(self._result.also_read)
@@ -879,7 +994,7 @@ class Fit:
         output : path
             Where to write their rows.
         **options
-            The column names, `where`, `level`, `fdr`, `effects`, `client` and `progress` of
+            The columns, `given`, `where`, `level`, `fdr`, `effects`, `client` and `progress` of
             `fit_file`. The fit's own `where` applies unless another is given.
 
         Returns

@@ -147,7 +147,8 @@ class _Job(NamedTuple):
 
     def key(self) -> str:
         """What the journal knows this job by."""
-        facts = [self.file, _stamp(self.file), self.scored, self.options, _code_stamp()]
+        stamps = [_stamp(file) for file in (self.file, *files_named_by(self.options))]
+        facts = [self.file, stamps, self.scored, self.options, _code_stamp()]
         return json.dumps(facts, default=str, sort_keys=True)
 
     def is_done(self, journal: Journal) -> bool:
@@ -228,6 +229,8 @@ def fit_many(
     Settings(**{key: options[key] for key in options.keys() & vars(Settings())})
     levels = (options.pop(name, None) for name in ("level", "fdr", "threshold"))
     options["rule"] = choose_rule(*levels)
+    if hasattr(options.get("given"), "columns"):  # the journal could not tell if it had changed
+        raise LfdrError("For many studies, give the second study as a file, or as a column's name.")
     files = [] if isinstance(files, str | Path) else list(files)
     if not files:
         raise LfdrError("Give a list of files, one for each study.")

@@ -11,11 +11,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypedDict, Unpack
 
+import numpy as np
+
 from .._basics.errors import AnyPath, LfdrWarning, check_not_in_browser
 from .._basics.rule import choose_rule
 from .fit_class import Fit
 from .._pipeline.driver import fit_study
 from .._pipeline.named_files import files_named_by
+from .._pipeline.second_columns import is_another_table
 from .._pipeline.side_options import covariate_options
 from .._pipeline.sources import read_arrays
 from .._views.progress import reporting
@@ -62,6 +65,8 @@ def fit(
     covariate: Any = None,
     total_tests: int | None = None,
     ld_scores: Any = None,
+    given: Any = None,
+    overlap: float | None = None,
 ) -> Fit:
     """Estimate the local false discovery rate of every test in a study.
 
@@ -107,6 +112,14 @@ def fit(
         LD scores that suit the study's ancestry: a folder or file in LDSC's layout, a table with
         `L2` and either `SNP` or `CHR` and `BP`, or "eur" to download the European ones. The
         intercept of their regression, if it is above 1, becomes the `inflation`.
+    given : DataFrame, path, str or array_like, optional
+        A whole study of a related trait, to borrow strength from. A table or a file is matched
+        by name or position, and its signs are turned by the alleles. A column's name or an array
+        holds its z for the same alleles, or its p-values. It cannot go with `by`, `covariate` or
+        `total_tests`.
+    overlap : float, optional
+        The correlation of the two studies' noise, which is 0 if they share no people. By default
+        it is estimated: from `ld_scores` if they are given, and otherwise on the safe side.
 
     Returns
     -------
@@ -145,6 +158,12 @@ def fit(
         statistic, shape = flatten(statistic)
     covariates, names = covariate_options(covariate, shape.is_matrix)
     extras = dict(by=by, chrom=chrom, pos=pos, id=id) | covariates
+    is_like_statistics = shape.is_matrix and np.ndim(given) == 2  # and so no table of its own
+    pairing = dict(given=given, overlap=overlap)
+    if is_another_table(given, getattr(table, "columns", ())) and not is_like_statistics:
+        pairing["second_table"] = given
+    else:
+        extras["given"] = given
     rows = dict(test=test, where=where)
     if table is None:
         extras = {name: shape.flattened(name, values) for name, values in extras.items()}
@@ -159,7 +178,8 @@ def fit(
         read = partial(read_table, table, statistic | columns | rows, arrays)
 
     settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
-    options = extras | settings | dict(total_tests=total_tests, ld_scores=ld_scores, names=names)
+    settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
+    options = extras | settings | pairing | {"names": names}
     result = Fit._of(fit_study(read, options))
     result._shape = shape
     result._result.also_read = files_named_by(options)
@@ -206,6 +226,8 @@ def fit_file(
     effects: bool = False,
     total_tests: int | None = None,
     ld_scores: Any = None,
+    given: Any = None,
+    overlap: float | None = None,
     **options: Unpack[FileOptions],
 ) -> Fit:
     """Fit one study from files, in constant memory, and write its scored rows.
@@ -216,8 +238,11 @@ def fit_file(
         Several files, such as one for each chromosome, are fitted together.
     output : path, optional
         Where to write the rows with `lfdr` and `qvalue`. Its name chooses the format.
-    method, bounds, null, inflation, total_tests, ld_scores
+    method, bounds, null, inflation, total_tests, ld_scores, overlap
         As for `fit`.
+    given : path, list of paths, DataFrame or str, optional
+        A second study, or a column of these files, as for `fit`. It is held in memory, and the
+        output gains `shared_lfdr`.
     level, fdr : float, optional
         The rule for a discovery: an LFDR below `level` (0.2 by default), or a q-value of at
         most `fdr`. It becomes the default of the fit's methods and plots.
@@ -269,6 +294,8 @@ def fit_file(
             progress=report,
             effects=effects,
             ld_scores=ld_scores,
+            given=given,
+            overlap=overlap,
             **settings,
             **options,
         )

@@ -62,6 +62,8 @@ class StudyFacts:
     is_human: bool = False
     as_in_people: bool = True  # chromosome 23 is X
     given: Annotations = Annotations()
+    second_inflation: float | None = None  # None if there is no second study
+    shared: bool = False  # a locus counts as true only if it is so in the second study too
 
     def believed(self, z: Floats) -> Floats:
         """|z|, on the scale on which a null test is standard normal."""
@@ -86,11 +88,18 @@ class LocusRates:
             start = study.believed(np.array([study.cut]))[0]
             self.fit = fit_leads(hits, lead_of, distance, study.total, least_cut=start)
 
+    def _p(self, leads: Points) -> Floats:
+        """Each lead's p-value. That for being shared is the larger of its two."""
+        size = self._study.believed(leads["z"])
+        if self._study.shared:
+            second = np.nan_to_num(leads["second_z"]) / np.sqrt(self._study.second_inflation or 1)
+            size = np.minimum(size, np.abs(second))
+        return p_from_z(size)
+
     def qvalue(self, leads: Points) -> Floats:
         """The false discovery rate of the list of loci that ends with each lead."""
         if self.fit is None:
-            p = p_from_z(self._study.believed(leads["z"]))
-            return locus_qvalues(p, p_from_z(self.leads["size"]), self._study.total)
+            return locus_qvalues(self._p(leads), self._p(self.leads), self._study.total)
         return running_mean(self.lfdr(leads), self.lfdr(self.leads))
 
     def lfdr(self, leads: Points) -> Floats:
@@ -100,7 +109,10 @@ class LocusRates:
         by_height = lfsr(self.fit.model, self._study.believed(leads["z"]))
         if not self._study.informed:
             return by_height
-        return special.expit(special.logit(by_height) - leads["log_factor"])
+        in_first = special.expit(special.logit(by_height) - leads["log_factor"])
+        if not self._study.shared:
+            return in_first
+        return in_first + (1 - in_first) * (1 - leads["second_is_true"]).clip(min=0)
 
     def trust(self, leads: Points) -> Floats:
         """The factor by which side information changes each lead's chance of being true."""
@@ -125,7 +137,7 @@ class LocusRates:
         if self.fit is not None:
             return float(self.lfdr(leads).mean())
         # The bound is for all the leads that are this strong, and every false one may be listed.
-        as_strong = np.sum(self.leads["size"] >= self._study.believed(z).min())
+        as_strong = np.sum(self._p(self.leads) <= self._p(leads).max())
         return min(float(self.qvalue(leads).max() * max(as_strong / len(z), 1)), 1)
 
     def count(self, fdr: float) -> int:
@@ -188,6 +200,7 @@ class Loci:
             "panel": {"name": panel.name, "people": panel.people} if panel else None,
             "n_signals": int(self.table["n_signals"].sum()) if panel else None,
             "side_information": self.study.informed and not self.is_cautious,
+            "shared": self.study.shared,
         }
 
     def warnings(self, about_rates: bool = True) -> list[LfdrWarning]:
@@ -226,6 +239,13 @@ def _rows(study: StudyFacts, rates: LocusRates, table: Points, lead: Points) -> 
     return table
 
 
+def _in_second(leads: Points) -> Points:
+    """What a second study saw at each lead. The direction is empty if the signs cannot say."""
+    agreement = np.sign(np.nan_to_num(leads["z"] * leads["second_z"])) * leads["second_signed"]
+    direction = np.array(["", "same", "opposed"], object)[agreement.astype(int)]
+    return {"second_z": leads["second_z"], "direction": direction}
+
+
 def list_loci(
     study: StudyFacts, points: Points, rule: Rule, distance: float, fdr: float | None
 ) -> Loci:
@@ -254,6 +274,8 @@ def list_loci(
         table["known"] = are_known(known, table, distance, study.as_in_people)
     if panel:
         table |= signals(hits, lead_of, panel)
+    if study.second_inflation:
+        table |= _in_second(leads)
     return Loci(
         table,
         leads,

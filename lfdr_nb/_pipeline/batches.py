@@ -85,6 +85,11 @@ class TestBatch:
         rows = self.rows.take(places)
         return TestBatch(self.z[places], self.signed, columns, rows, self.labels(places))
 
+    def with_joined(self, columns: Mapping[str, Any], start: int) -> TestBatch:
+        """The same tests with their part of some longer columns, in which they begin at `start`."""
+        own = {name: values[start : start + len(self.z)] for name, values in columns.items()}
+        return replace(self, columns={**self.columns, **own})
+
     def bare(self, wanted: Collection[str]) -> TestBatch:
         """The same tests with only some columns, and without their rows or labels."""
         columns = {name: values for name, values in self.columns.items() if name in wanted}
@@ -140,9 +145,10 @@ class StudyTests:
     """The tests behind a fit, as batches that can be walked through more than once."""
 
     paths: Sequence[str] = ()
+    named: Mapping[str, str] = {}  # the table's name for each column that can be carried
 
-    def __init__(self, batches: Iterable[TestBatch]) -> None:
-        self._batches = batches
+    def __init__(self, batches: Iterable[TestBatch], named: Mapping[str, str] = {}) -> None:
+        self._batches, self.named = batches, named
 
     def parts(self) -> Iterator[Iterable[TestBatch]]:
         return ([tests] for tests in self._batches)

@@ -22,6 +22,8 @@ from .coarse import diagnose, repair_warnings
 from .fitted_study import FittedStudy
 from .priors import Priors
 from .result import Result
+from .second_columns import attach_second
+from .second_fitting import check_overlap, fit_second
 from .side_fitting import fit_by_class, fit_by_covariates
 from .sources import Source
 from .tail_checks import TAIL_COLUMNS, check_filter, is_cut
@@ -103,10 +105,18 @@ def fit_source(
     if covariates:
         priors, about_covariates = fit_by_covariates(null, priors, covariates, source.walk)
         notes += about_covariates
-    return FittedStudy(settings, null, priors, notes, origin.variants, origin.two_sided)
+    second = None
+    if side.get("given") is not None:
+        attached, first = attach_second(source, side.get("second_table")), (null, pooled.model)
+        overlap = side.get("overlap")
+        second, about_second = fit_second(source, attached, first, settings, overlap, ld_scores)
+        notes += about_second
+    return FittedStudy(
+        settings, null, priors, notes, origin.variants, origin.two_sided, second=second
+    )
 
 # %% ../../nbs/internals/08_pipeline/17_driver.ipynb #40074f23
-FIT_OPTIONS = (*vars(Settings()), "ld_scores")
+FIT_OPTIONS = (*vars(Settings()), "ld_scores", "overlap", "second_table")
 
 
 def fit_study(
@@ -115,15 +125,21 @@ def fit_study(
     """Read a study with the columns that the user's options need, and fit it."""
     settings = Settings(**{name: options[name] for name in options.keys() & vars(Settings())})
     refuse_clashes(options)
+    check_overlap(options.get("overlap"))
     needs, ld_scores = set[str](), None
     if settings.total_tests is not None:
         needs |= TAIL_COLUMNS
-    if options.get("covariate") is not None:
-        needs |= {"chrom", "pos"}  # for intervals that allow for LD
-    if options.get("ld_scores") is not None:
-        check_not_in_browser("Matching LD scores")
+    if options.get("covariate") is not None or options.get("given") is not None:
+        needs |= {"chrom", "pos"}  # for errors that allow for LD
+    if options.get("ld_scores") is not None or options.get("second_table") is not None:
+        check_not_in_browser("Matching another table")
         if stranded():
             return in_new_process(fit_study, read, options, rule)
+    if options.get("second_table") is not None:
+        from lfdr_nb._pipeline.second_table import MATCHING_COLUMNS
+
+        needs |= MATCHING_COLUMNS
+    if options.get("ld_scores") is not None:
         from lfdr_nb._pipeline.ld_matching import LD_COLUMNS
         from lfdr_nb._reading.ld_scores import open_ld_scores
 

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -83,7 +83,8 @@ class FileTests(StudyTests):
     """The tests in a study's files, read anew on each walk."""
 
     def __init__(self, study: StudyReader, files: Sequence[AnyPath]) -> None:
-        self.reader = study
+        self.reader, self.named = study, study.plan.carried
+        self.joined: Mapping[str, Any] = {}  # columns from another table, for every row
         self.paths = [os.path.abspath(os.path.expanduser(file)) for file in files]
 
     def parts(self) -> Iterator[Iterable[TestBatch]]:
@@ -92,7 +93,8 @@ class FileTests(StudyTests):
         def numbered(batches: Iterable[RowBatch]) -> Iterator[TestBatch]:
             nonlocal start
             for batch in batches:
-                yield replace(tests_of(batch, self.reader.plan), start=start)
+                tests = replace(tests_of(batch, self.reader.plan), start=start)
+                yield tests.with_joined(self.joined, start)
                 start += len(batch.z)
 
         return (numbered(self.reader.batches(t, SHOWN_COLUMNS)) for t in self.reader.tables)

@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.errors import AnyPath, LfdrWarning, disk_errors, ignored_argument
+from .._basics.advice import flag
+from .._basics.errors import AnyPath, LfdrError, LfdrWarning, disk_errors, ignored_argument
 from .._basics.forks import fork_safe, in_new_process, stranded
 from .._basics.rule import USUAL_RULE, Rule, choose_rule
 from .._loci.points import no_positions
@@ -33,7 +34,9 @@ from lfdr_nb._pipeline.priors import (
     unknown_classes,
 )
 from .result import Result
-from .scorer import EFFECTS, lacking
+from .scorer import EFFECTS, SHARED, lacking, no_second_study
+from .second_columns import attach_second, is_another_table
+from .second_table import MATCHING_COLUMNS
 from .side_options import covariate_options
 from .table_sources import open_study
 from .._reading.plan import ColumnPlan
@@ -60,8 +63,8 @@ def _effect_notes(plan: ColumnPlan, wanted: bool) -> list[LfdrWarning]:
     return [LfdrWarning("no_effect_sizes", f"Only {given} could be given: {lack}")] if lack else []
 
 
-def _scored_table(path: AnyPath, reader: StudyReader, effects: bool) -> OutputTable:
-    names = _effect_names(reader.plan, effects)
+def _scored_table(path: AnyPath, reader: StudyReader, effects: bool, paired: bool) -> OutputTable:
+    names = _effect_names(reader.plan, effects) + ([SHARED] if paired else [])
     return OutputTable.scored(Path(os.path.expanduser(path)), reader.tables, reader.plan.id, names)
 
 # %% ../../nbs/internals/08_pipeline/22_files.ipynb #16dbffaf
@@ -85,10 +88,13 @@ def fit_files(
     also_read = files_named_by(options)
     check_paths(files, [output], also_read=also_read)
     for_reading = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
+    paired = options.get("given") is not None
+    if is_another_table(options.get("given")):
+        options["second_table"] = for_reading.pop("given")
     reader = open_study(files, for_reading, {}, client and Path.cwd())
     if for_loci and reader.plan.pos is None:
         raise no_positions()
-    table = None if output is None else _scored_table(output, reader, effects)
+    table = None if output is None else _scored_table(output, reader, effects, paired)
     wanted = Delivery(table, most_kept, effects, for_loci)
     with disk_errors("write a temporary file"):
         read = partial(Passes, FileTests(reader, files), wanted, client, progress)
@@ -105,7 +111,7 @@ def write_hits(result: Result, path: AnyPath, effects: bool = False) -> None:
     named = result.highlights(result.rule).named
     assert isinstance(result.tests, FileTests)
     rows = joined([tests.rows.table for tests in named])
-    output = _scored_table(path, result.tests.reader, effects)
+    output = _scored_table(path, result.tests.reader, effects, bool(result.fitted.second))
     scorer = result.fitted.effect_scorer() if effects else result.fitted.scorer
     scores = [np.concatenate([scorer.score(s, t) for t in named]) for s in output.scores]
     order = np.lexsort((-np.abs(np.concatenate([tests.z for tests in named])), scores[0]))
@@ -116,6 +122,20 @@ def write_hits(result: Result, path: AnyPath, effects: bool = False) -> None:
     output.write([output.scored_piece(rows.take(order), *(score[order] for score in scores))])
 
 # %% ../../nbs/internals/08_pipeline/22_files.ipynb #6c7a2297
+def _second_for_scoring(fitted: FittedStudy, given: Any) -> Any:
+    """The second study of some new tests, which a fit of two studies cannot do without."""
+    if fitted.second is None:
+        if given is not None:
+            raise no_second_study()
+        return None
+    given = fitted.second.facts["column"] if given is None else given
+    if given is None:
+        raise LfdrError(
+            f"This fit uses a second study. Name its file or column with {flag('given')}."
+        )
+    return given
+
+
 @fork_safe
 def score_files(
     fitted: FittedStudy,
@@ -135,21 +155,25 @@ def score_files(
 ) -> dict[str, Any]:
     """Score files with a fit that was made elsewhere, by the same columns if they have them."""
     rule = choose_rule(level, fdr, threshold)
-    check_paths(files, [output, hits])
+    check_paths(files, [output, hits], also_read=files_named_by(options))
+    options["given"] = _second_for_scoring(fitted, options.get("given"))
+    second_table = options.pop("given") if is_another_table(options["given"]) else None
+    needs = () if second_table is None else MATCHING_COLUMNS
     options["by"] = class_column(fitted.priors, options.get("by"))
     given, names = covariate_options(options.pop("covariate", None))
     options |= matched_covariates(fitted.priors, given, names) or covariate_columns(fitted.priors)
     reader = open_study(files, options, fitted_flags, client and Path.cwd(), learnt)
-    wanted = Delivery(
-        _scored_table(output, reader, effects), 0 if hits is None else np.inf, effects
-    )
+    table = _scored_table(output, reader, effects, bool(fitted.second))
+    wanted = Delivery(table, 0 if hits is None else np.inf, effects)
     with (
         disk_errors("write a temporary file"),
-        closing(Passes(FileTests(reader, files), wanted, client, progress, needs=())) as source,
+        closing(Passes(FileTests(reader, files), wanted, client, progress, needs)) as source,
     ):
         summary, notes = source.summaries.pooled(), list(source.origin.notes)
         if fitted.covariate and fitted.covariate.used:
             notes += check_new_values(fitted.covariate.index, source.walk)
+        if fitted.second:
+            notes += attach_second(source, second_table, fitted.second.facts["values"]).notes
         notes += unknown_classes(fitted.null.summaries, source.summaries.by_class)
         notes += _effect_notes(reader.plan, effects)
         notes += fitted.null.beyond_the_tail(summary.quantile(0))

@@ -14,6 +14,7 @@ from .._basics.rule import Rule
 from .calibration import Calibration
 from .priors import ByClass, ByCovariate, Priors
 from .scorer import Scorer
+from .second_scores import SecondStudy
 from ..estimators import _posterior as posterior
 from ..estimators.methods import Estimate, Settings, estimate
 from ..model.models import Mixture, TwoGroups
@@ -36,6 +37,7 @@ class FittedStudy:
     variants: bool = False  # the tests look like genetic variants
     two_sided: bool | None = True  # and on one degree of freedom; None if the input cannot say
     spreads: dict[str, posterior.Spread | None] = field(default_factory=dict, repr=False)
+    second: SecondStudy | None = None
 
     @property
     def pooled(self) -> Estimate:
@@ -54,7 +56,7 @@ class FittedStudy:
     @property
     def scorer(self) -> Scorer:
         """The scorer of LFDRs and q-values."""
-        return Scorer(self.null, self.priors)
+        return Scorer(self.null, self.priors, second=self.second)
 
     def threshold(self, rule: Rule, by: object = None) -> float:
         """The χ² that a discovery needs, in the pooled fit or in the class that the user named."""
@@ -93,7 +95,7 @@ class FittedStudy:
             assert isinstance(model, Mixture)
             n_tests = self.null.summaries.by_class[group].n if group else self.null.total
             effects[group] = posterior.Prior(model, n_tests, spread)
-        return Scorer(self.null, self.priors, effects)
+        return Scorer(self.null, self.priors, effects, self.second)
 
     def fit_spreads(self) -> dict[str, posterior.Spread | None]:
         """How real effects vary in size, in the pooled fit ("") and in each class."""

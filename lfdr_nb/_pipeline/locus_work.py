@@ -51,6 +51,7 @@ def facts_for_loci(fitted: FittedStudy, points: Points, given: Annotations) -> S
         is_human=bool(given.genes and given.genes.is_human) or looks_human(points),
         as_in_people=numbers_mean_letters(points["chrom"]),
         given=given,
+        second_inflation=fitted.second.inflation if fitted.second else None,
     )
 
 # %% ../../nbs/internals/08_pipeline/12_locus_work.ipynb #d1783f99
@@ -134,7 +135,7 @@ def _evidence(
 
     places, locus = places[belongs], locus[belongs]
     relative = np.exp(factor.log(size[belongs]) - factor.log(strongest)[locus])
-    if study.informed:
+    if study.informed and scorer.second is None:
         relative *= np.exp(side_factors(scorer, tests.take(places))["log_prior"])
     totals += np.bincount(locus, relative, len(totals))
     kept = relative >= least

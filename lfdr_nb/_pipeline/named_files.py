@@ -35,6 +35,7 @@ _FILES_OF: dict[str, Callable[[str], list[Path]]] = {
     "ld_scores": _of_scores,
     "genes": _of_genes,
     "known": _itself,
+    "given": _itself,
     "ld_panel": panel_files,
 }
 
@@ -46,6 +47,7 @@ def files_named_by(options: Mapping[str, Any]) -> list[Path]:
         given = options.get(option)
         if isinstance(getattr(given, "path", None), Path):  # scores that have been read already
             given = getattr(given, "path", None)
-        if isinstance(given, str | os.PathLike):
-            files += files_of(os.fspath(given))
+        for name in given if isinstance(given, list | tuple) and option == "given" else [given]:
+            if isinstance(name, str | os.PathLike):
+                files += files_of(os.fspath(name))
     return files

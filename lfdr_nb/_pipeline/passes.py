@@ -9,7 +9,7 @@ import os
 import pickle
 import uuid
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -122,13 +122,21 @@ def _read_file(
     return _FileRead(summaries, row_counts, spool, kinds)
 
 # %% ../../nbs/internals/08_pipeline/21_passes.ipynb #7f83cffa
-def _walk(work: Callable[[Iterable[TestBatch]], Any], job: tuple[Path, int]) -> Any:
-    def numbered(spool: Path, start: int) -> Iterator[TestBatch]:
-        for tests in _unspool(spool):
-            yield replace(tests, start=start)
-            start += len(tests.z)
+class _Job(NamedTuple):
+    spool: Path
+    start: int
+    joined: Path | None = None
 
-    return work(numbered(*job))
+    def batches(self) -> Iterator[TestBatch]:
+        (joined,) = _unspool(self.joined) if self.joined else [{}]
+        done = 0
+        for tests in _unspool(self.spool):
+            yield replace(tests, start=self.start + done).with_joined(joined, done)
+            done += len(tests.z)
+
+
+def _walk(work: Callable[[Iterable[TestBatch]], Any], job: _Job) -> Any:
+    return work(job.batches())
 
 
 class _Scored(NamedTuple):
@@ -200,9 +208,9 @@ class Passes(Source):
         task = partial(_read_file, reader, needs, wanted, self._folder, watched)
 
         self.summaries, row_counts, kinds = StudySummary(), RowCounts(), Counter[str]()
-        self._jobs: list[tuple[Path, int]] = []
+        self._jobs: list[_Job] = []
         for read in self._map("Reading", task, range(len(reader.tables))):
-            self._jobs.append((read.spool, row_counts.counts["rows"]))
+            self._jobs.append(_Job(read.spool, row_counts.counts["rows"]))
             self.summaries += read.summaries
             row_counts.merge(read.row_counts)
             kinds |= read.kinds
@@ -229,6 +237,16 @@ class Passes(Source):
         self, work: Callable[[Iterable[TestBatch]], Any], stage: str = "Fitting"
     ) -> Iterator[Any]:
         return self._map(stage, partial(_walk, work), self._jobs)
+
+    def batches(self) -> Iterator[TestBatch]:
+        return (tests for job in self._jobs for tests in job.batches())
+
+    def attach(self, columns: Mapping[str, Any]) -> None:
+        self.tests.joined = columns
+        ends = [*(job.start for job in self._jobs[1:]), self.rows]
+        for i, (job, end) in enumerate(zip(self._jobs, ends, strict=True)):
+            own = {name: values[job.start : end] for name, values in columns.items()}
+            self._jobs[i] = job._replace(joined=_spool(self._folder, [own]))
 
     def _scored_files(self, scoring: _Scoring) -> Iterator[Iterator[_Scored]]:
         if self._client is None:

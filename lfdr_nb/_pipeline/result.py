@@ -20,6 +20,7 @@ from .._basics.labels import numbers_mean_letters, score_suffix
 from .._basics.rule import USUAL_RULE, Rule
 from .._loci.points import Points
 from lfdr_nb._loci.table import (
+    SAFE_FDR,
     Annotations,
     Loci,
     LocusRates,
@@ -31,7 +32,7 @@ from .batches import StudyTests, TestBatch
 from .fitted_study import FittedStudy
 from .highlights import Highlights, pick_highlights
 from .intervals import Interval, intervals
-from .scorer import EFFECTS, RATES, Score, Scorer, lacking
+from .scorer import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
 from ..estimators.inflation import lambda_gc
 
 if TYPE_CHECKING:
@@ -178,10 +179,11 @@ class Result:
         return {name: self.fitted.scorer.rough_count(rule, name) for name in names}
 
     @_reads
-    def scores(self, name: Score) -> tuple[Floats, Any]:
-        """One score for every test, and their index if they have one."""
-        scorer = self.fitted.scorer if name in RATES else self.fitted.effect_scorer()
-        parts = [(scorer.score(name, tests), tests.index) for tests in self.batches()]
+    def scores(self, name: Score, **columns: Floats) -> tuple[Floats, Any]:
+        """One score for every test, which may need more `columns`, and any index of theirs."""
+        scorer = self.fitted.scorer if name in (*RATES, SHARED) else self.fitted.effect_scorer()
+        batches = (tests.with_joined(columns, tests.start) for tests in self.batches())
+        parts = [(scorer.score(name, tests), tests.index) for tests in batches]
         if len(parts) == 1:
             return parts[0]
         return np.concatenate([scores for scores, _ in parts]), None
@@ -198,10 +200,10 @@ class Result:
         """Every row, with every score that the fit and the input allow."""
         effects = EFFECTS if self.fitted.has_effects else ()
         scorer = self.fitted.effect_scorer() if effects else self.fitted.scorer
-        tables = []
+        tables, shared = [], [SHARED] if self.fitted.second else []
         for tests in self.batches():
             allowed = [e for e in effects if not lacking(e, tests.signed, "beta" in tests.columns)]
-            tables.append(scored_rows(tests, scorer, [*RATES, *allowed]))
+            tables.append(scored_rows(tests, scorer, [*RATES, *allowed, *shared]))
         return _stacked(tables)
 
     @_reads
@@ -230,17 +232,27 @@ class Result:
         return regions.volcano_points(self.fitted.scorer, self.batches(), rule)
 
     @_reads
-    def loci(self, rule: Rule, distance: float, fdr: float | None = None) -> Loci:
-        """The loci of the discoveries, or those that pass `fdr`."""
+    def loci(
+        self, rule: Rule, distance: float, fdr: float | None = None, shared: bool = False
+    ) -> Loci:
+        """The loci of the discoveries, or those that pass `fdr`, perhaps for being `shared`."""
+        if shared and self.fitted.second is None:
+            raise no_second_study()
         if fdr is not None:
             check_level(fdr)
         points = self.points(rule)
-        study = locus_work.facts_for_loci(self.fitted, points, self.given)
+        study = replace(locus_work.facts_for_loci(self.fitted, points, self.given), shared=shared)
         loci = list_loci(study, points, rule, distance, fdr)
         if not loci.members["named"].all():  # some lack their rows
             self.kept = pick_highlights(self.batches(), self.fitted.scorer, rule, every_lead=True)
             loci = list_loci(study, self.points(rule), rule, distance, fdr)
         return replace(loci, table=with_own_columns(loci.table, self.own_columns(rule, loci.leads)))
+
+    def shared_loci(self, loci: Loci) -> Loci:
+        """The loci that two studies share, at the rate of another list, or else the usual one."""
+        return self.loci(
+            self.rule, loci.distance, SAFE_FDR if loci.fdr is None else loci.fdr, shared=True
+        )
 
     @_reads
     def credible_sets(self, loci: Loci, coverage: float) -> Points:

@@ -21,6 +21,7 @@ from .calibration import Calibration
 from .coarse import Grid, Repair
 from .fitted_study import FittedStudy
 from .priors import ByClass, ByCovariate, Priors
+from .second_scores import SecondStudy
 from .summaries import StudySummary
 from .tail_checks import Tail
 from .._version import __version__
@@ -30,6 +31,8 @@ from ..estimators._covariates import SIZE_EDGES, CovariateFit
 from ..estimators._index import Index, Term
 from ..estimators._ld_regression import LdFit
 from ..estimators._one_sided import OneSidedMixture
+from ..estimators._pair_counts import PairCounts
+from ..estimators._pairs import Components, PairModel
 from ..estimators._posterior import Spread
 from ..estimators._small_effects import ScaleMixture
 from ..estimators.histogram import Histogram
@@ -44,7 +47,7 @@ _ADDED: dict[int, dict[str, Any]] = {
     2: {"repair": asdict(Repair())},
     3: {"covariate": None, "small_blocks": {}},
     4: {"tail": None, "ld_fit": None, "variants": False},
-    5: {"rest": None},
+    5: {"rest": None, "second": None},
 }
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
@@ -220,6 +223,36 @@ def _as_covariates(old: dict[str, Any]) -> dict[str, Any]:
     table = {"counts": old["counts"], "weights": old["weights"], "lacking": None}
     return {"terms": [term], "edges": old["edges"], "tables": {"": table}}
 
+# %% ../../nbs/internals/08_pipeline/23_saving.ipynb #1461533c
+_OF_COMPONENTS = ("first_sd", "second_sd", "correlation", "first_mean", "second_mean")
+
+
+def _second_data(second: SecondStudy) -> dict[str, Any]:
+    held = np.flatnonzero(second.counts.pairs)
+    return {
+        "components": {name: getattr(second.model.parts, name).tolist() for name in _OF_COMPONENTS},
+        "weights": second.model.weights.tolist(),
+        "overlap": second.model.overlap,
+        "inflation": second.inflation,
+        "cells": held.tolist(),
+        "counts": second.counts.pairs.flat[held].tolist(),
+        "alone": second.counts.alone.tolist(),
+        "facts": second.facts,
+    }
+
+
+def _second(data: dict[str, Any], alone: Model) -> SecondStudy:
+    rows = np.array([data["weights"], *(data["components"][key] for key in _OF_COMPONENTS)], float)
+    model = PairModel(Components(*rows[1:]), rows[0], float(data["overlap"]))
+    has_weights = model.weights.min() > 0 and np.isclose(model.weights.sum(), 1)
+    correlations = np.abs([model.overlap, *model.parts.correlation])
+    has_scales = np.isfinite(rows).all() and data["inflation"] > 0
+    if not (has_scales and has_weights and correlations.max() < 1):
+        raise ValueError("its model of two studies is impossible")
+    counts = PairCounts()
+    counts.pairs.flat[data["cells"]], counts.alone[:] = data["counts"], data["alone"]
+    return SecondStudy(model, counts, alone, data["inflation"], dict(data["facts"]))
+
 # %% ../../nbs/internals/08_pipeline/23_saving.ipynb #224d0644
 _OLD_FLAG = re.compile(
     r"""(?<![\w/.'-])--([a-z][a-z\d-]*)(?: (estimate|eur|one-sided)\b)?( (?=["\d]))?"""
@@ -250,6 +283,7 @@ def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
         "rest": _other_weights(getattr(base, "rest", None), fitted.pooled.model),
         "repair": asdict(fitted.null.repair),
         "covariate": fitted.covariate and _covariates_data(fitted.covariate),
+        "second": fitted.second and _second_data(fitted.second),
         "ld_fit": fitted.null.ld_fit and asdict(fitted.null.ld_fit),
         "variants": fitted.variants,
         "two_sided": fitted.two_sided,
@@ -299,6 +333,7 @@ def _fitted_study(data: dict[str, Any]) -> FittedStudy:
         bool(data["variants"]),
         data.get("two_sided", True),
         _spreads(data.get("spreads", {}), ["", *data["classes"]]),
+        data["second"] and _second(data["second"], pooled.model),
     )
 
 

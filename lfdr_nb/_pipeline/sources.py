@@ -42,7 +42,7 @@ class Source:
     """A study that has been read, and is in memory."""
 
     def __init__(self, tests: TestBatch, origin: Origin) -> None:
-        self.tests = StudyTests([tests])
+        self.tests = StudyTests([tests], origin.named)
         self.origin = origin
         self.summaries = summarise(tests)
         self.rows = len(tests.z)
@@ -50,6 +50,15 @@ class Source:
     def walk(self, work: Callable[[Iterable[TestBatch]], Any]) -> Iterator[Any]:
         """What `work` makes of each part's batches."""
         return self.tests.walk(work)
+
+    def batches(self) -> Iterator[TestBatch]:
+        """Every batch in its order, in this process."""
+        return iter(self.tests)
+
+    def attach(self, columns: Mapping[str, Any]) -> None:
+        """Give the batches some more columns, which have a value for every row of the study."""
+        (tests,) = self.tests
+        self.tests = StudyTests([tests.with_joined(columns, 0)], self.origin.named)
 
     def result(self, fitted: FittedStudy, rule: Rule) -> Result:
         """The fit with these tests, which are scored when someone asks."""
@@ -75,6 +84,8 @@ def array_columns(tests: TestBatch, arrays: Mapping[str, Any]) -> dict[str, Any]
         columns["pos"] = as_floats(given["pos"], "pos").copy()
     if "by" in given:
         columns["class"] = Labels.of(given["by"])
+    if "given" in given:
+        columns["given"] = as_floats(given["given"], "given").copy()
     for name, values in given.items():
         if unnumbered(name) == "covariate":
             columns[name] = covariate_values(values, name)

@@ -37,6 +37,7 @@ from .._tables.layout import NoRows
 from .._tables.names import plain
 from .._tables.tables import PandasTable, Table, open_table
 from .._tables.whole import as_pandas
+from .._writing.safety import path_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +45,7 @@ if TYPE_CHECKING:
 SHOWN_COLUMNS = {*LOCUS_COLUMNS, "effect"}  # what tables and figures may ask of a result
 
 # %% auto #0
-__all__ = ['SHOWN_COLUMNS', 'open_study', 'origin_of', 'read_table']
+__all__ = ['SHOWN_COLUMNS', 'open_study', 'origin_of', 'open_other', 'read_table']
 
 # %% ../../nbs/internals/08_pipeline/18_table_sources.ipynb #a77578c1
 def _flags(options: Mapping[str, Any]) -> dict[str, str]:
@@ -66,7 +67,7 @@ def _flags(options: Mapping[str, Any]) -> dict[str, str]:
 def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table) -> dict[str, str]:
     """The choices of a saved fit that apply to this table."""
     present = {plain(column) for column in (*table.columns, *packed_columns(table.columns))}
-    side = {"by": "classes", "covariate": "a covariate"}
+    side = {"by": "classes", "covariate": "a covariate", "given": "a second study"}
     for role, name in fitted.items():
         kind = unnumbered(role)
         if kind in side and name == flags.get(role) and plain(name) not in present:
@@ -175,6 +176,17 @@ def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
         if column not in map(str, frame.columns):
             frame.insert(0, column, values)
     return frame
+
+
+def open_other(source: Any, first_flags: Mapping[str, str]) -> StudyReader:
+    """The reader of another study's files or table, by the first's columns if it has them."""
+    of_the_first_alone = ("where", "test", "df")
+    flags = {role: name for role, name in first_flags.items() if role not in of_the_first_alone}
+    if isinstance(source, str | os.PathLike | list | tuple):
+        return open_study(path_list(source), {}, flags)
+    frame = as_pandas(source, "Give it as a path, or as a table with names or positions.")
+    table = PandasTable(_with_index_as_columns(frame))
+    return StudyReader([table], _inherited({}, flags, table))
 
 
 @fork_safe

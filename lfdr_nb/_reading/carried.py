@@ -7,10 +7,12 @@ __all__ = ['CARRIED', 'Carried', 'nth', 'unnumbered', 'carried_as']
 
 # %% ../../nbs/internals/05_reading/03_carried.ipynb #12498172
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .alleles import ALLELE_COLUMNS, allele_codes, allele_columns
 from .formats import GENERIC, SAMPLE_SIZES
 from .names import suggests
 from .._tables.names import columns_called, first_present
@@ -37,13 +39,19 @@ class Carried(NamedTuple):
 
     flag: str = ""
     find: Callable[[Any], list[str]] = lambda sample: []
-    is_label: bool = False  # or else it holds numbers
+    is_label: bool = False
+    read: Callable[[Any, str], Any] | None = None  # if it holds neither labels nor numbers
 
 
 CARRIED = {
     "class": Carried(flag="by", is_label=True),
     "covariate": Carried(flag="covariate"),
     "people": Carried(find=_sample_sizes),
+    "given": Carried(flag="given"),
+    **{
+        name: Carried(find=partial(allele_columns, place), read=partial(allele_codes, place))
+        for place, name in enumerate(ALLELE_COLUMNS)
+    },
 }
 
 # %% ../../nbs/internals/05_reading/03_carried.ipynb #60ca0d66

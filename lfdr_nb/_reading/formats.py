@@ -36,6 +36,7 @@ class Format:
     refused: bool = False
     note: str = ""
     source: str = ""
+    alleles: tuple[str, ...] = ()  # the effect allele, the other, and a spare that may be the other
     lesser: str = ""  # the tool's other tests, which are passed over without a word
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #73851969
@@ -53,6 +54,7 @@ _GENETICS = (
     Format("GWAS Catalog, harmonised", "hm_code p_value", p="p_value", beta="hm_beta beta",
            odds="hm_odds_ratio odds_ratio", se="standard_error", chrom="hm_chrom chromosome",
            pos="hm_pos base_pair_location", id="hm_rsid rsid variant_id", withdraws=False,
+           alleles=("hm_effect_allele effect_allele", "hm_other_allele other_allele"),
            source="https://ebispot.github.io/gwas-sumstats-harmoniser-documentation/"),
     Format("GWAS-SSF", "base_pair_location effect_allele standard_error", p="p_value",
            neglog10p="neg_log_10_p_value", z="z-score", beta="beta", odds="odds_ratio hazard_ratio",
@@ -66,7 +68,7 @@ _GENETICS = (
            source=_GITHUB + "carbocation/bolt-lmm"),
     Format("SAIGE", "Tstat Allele2 p.value", p="p.value", beta="BETA", se="SE",
            note="Tstat is a score. p.value.NA lacks the saddlepoint correction.",
-           lesser="p.value.NA",
+           lesser="p.value.NA", alleles=("Allele2", "Allele1"),
            source=_GITHUB + "saigegit/SAIGE-doc"),
     Format("PLINK 2", "OBS_CT", p="P", neglog10p="NEG_LOG10_P LOG10_P", z="Z_STAT", beta="BETA",
            odds="OR", se="SE LOG(OR)_SE", t="T_STAT T_OR_F_STAT Z_OR_F_STAT", tests=_TESTS,
@@ -86,7 +88,8 @@ _MORE_GENETICS = (
     Format("GEMMA", "rs ps allele1 allele0", p="p_wald p_lrt p_score", beta="beta", se="se",
            pos="ps", id="rs", source=_GITHUB + "genetics-statistics/GEMMA"),
     Format("EPACTS", "MARKER_ID CALLRATE", p="PVALUE", z="ZSTAT SCORE", chi2="CHISQ", beta="BETA",
-           se="SEBETA", pos="BEGIN BEG", id="MARKER_ID", source=_GITHUB + "statgen/EPACTS"),
+           se="SEBETA", pos="BEGIN BEG", id="MARKER_ID",
+           alleles=("MARKER_ID", "MARKER_ID"), source=_GITHUB + "statgen/EPACTS"),
     Format("METAL", "MarkerName Allele1 Direction", p="P-value", log10p="log(P) logPvalue",
            z="Zscore", beta="Effect", se="StdErr", source=_GITHUB + "statgen/METAL",
            note="log(P) is log₁₀p, and negative. HetPVal tests heterogeneity."),
@@ -95,7 +98,8 @@ _MORE_GENETICS = (
     Format("FinnGen", "rsids pval sebeta", p="pval", neglog10p="mlogp", beta="beta", se="sebeta",
            id="rsids", source="https://finngen.gitbook.io/documentation/"),
     Format("Neale lab", "variant ytx tstat", p="pval", beta="beta", se="se", t="tstat",
-           note="Positions come from the variant's name.",
+           note="Positions and alleles come from the variant's name.",
+           alleles=("variant", "variant"),
            source=_GITHUB + "Nealelab/UK_Biobank_GWAS"),
     Format("fastGWA", "SNP POS AF1 P", p="P", beta="BETA", se="SE",
            note="T is a score.", lesser="P_noSPA",
@@ -149,6 +153,10 @@ _OTHERS = (
            pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos",
            id="rsid snp snpid markername markerid marker variant_id variant id gene gene_id name "
               "phenotype_id",
+           alleles=("effect_allele ea tested_allele coded_allele a1 allele1 alt",
+                    "other_allele non_effect_allele nea oa non_coded_allele a2 a0 allele2 allele0 "
+                    "omitted ax ref",
+                    "alt alt1"),
            tests=_TESTS, withdraws=False),
 )
 # fmt: on

@@ -159,7 +159,10 @@ def _named_columns(
     if "key" in needs and plan.id is not None and plan.id in cells.frame:
         columns["key"] = name_keys(cells.frame[plan.id])
     for name, column in _carried(plan, needs).items():
-        if carried_as(name).is_label:
+        kind = carried_as(name)
+        if kind.read:
+            columns[name] = kind.read(cells, column)
+        elif kind.is_label:
             columns[name] = labels_of(cells.text(column).set(pl.Series(skipped), None), class_name)
         else:
             columns[name] = cells.numbers_or_answers(column)
@@ -229,11 +232,8 @@ class StudyReader:
     ) -> Iterator[Any]:
         """One table's batches, or what `then` makes of them. `row_counts` keeps their account."""
         carried = _carried(self.plan, needs)
-        numbers = {
-            c
-            for name, c in carried.items()
-            if not (carried_as(name).flag or carried_as(name).is_label)
-        }
+        kinds = ((carried_as(name), column) for name, column in carried.items())
+        numbers = {c for kind, c in kinds if not (kind.flag or kind.is_label or kind.read)}
         mentions = self.condition.mentions if self.condition else ()
         as_text = {column for column, kind in mentions if kind != "number"}
         numeric = list({*self.plan.numeric(), *numbers}.intersection(table.columns) - as_text)

@@ -6,7 +6,6 @@
 __all__ = ['Keys', 'name_keys', 'position_keys', 'KeyIndex', 'Lookup']
 
 # %% ../../nbs/internals/04_tables/06_keys.ipynb #400ddd01
-import zlib
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -15,7 +14,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats
-from .._basics.labels import Labels
+from .._basics.labels import Labels, chromosome_hashes
 
 # %% ../../nbs/internals/04_tables/06_keys.ipynb #4f85cdbe
 Keys = NDArray[np.uint64]
@@ -39,7 +38,7 @@ def name_keys(names: pl.Series) -> Keys:
 
 def position_keys(chrom: Labels, pos: Floats) -> Keys:
     """A number for each position. It is 0 where there is no position."""
-    of_name = np.array([*(zlib.crc32(name.encode()) for name in chrom.names), 0], np.uint64)
+    of_name = chromosome_hashes(chrom.names).astype(np.uint64)
     # The chromosome takes the upper half of the 64 bits, and the position the lower.
     known = (chrom.codes >= 0) & (pos > 0) & (pos < 2**32)
     bases = np.where(known, pos, 0).astype(np.uint64)
@@ -58,6 +57,8 @@ class KeyIndex:
         # Zeros stand for no key. Of equal keys we keep one, as the rest would lengthen a search.
         is_new = np.append(scrambled[0] > 0, scrambled[1:] > scrambled[:-1])
         self._places = order[is_new]
+        again = np.flatnonzero(~is_new & (scrambled > 0))
+        self.repeated = order[np.union1d(again - 1, again)]  # the places of keys that are not alone
         self._sorted = np.append(scrambled[is_new], ~np.uint64(0))  # which ends every search
 
         bits = max(len(self._places).bit_length(), 1)  # so there are more ranges than keys

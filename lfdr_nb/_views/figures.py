@@ -180,6 +180,8 @@ def lfdr_curve(result: Result, rule: Rule, ax: Axes | None = None) -> Axes:
     label = "z" if grid[0] < 0 else "|z|"
     if fitted.null.inflation != 1:
         label += ", uncorrected"
+    if fitted.second:
+        label += ", without the second study"
     ax.set(xlabel=label, ylabel="LFDR", ylim=(-0.02, 1.02))
     return ax
 

@@ -68,6 +68,8 @@ def draw_threshold(ax: Axes, result: Result, rule: Rule) -> list[float]:
     """Draw the height that a discovery needs, for each class if there are any, and return them."""
     fitted, colours = result.fitted, canvas.class_colours(result)
     label = f"{rule}, pooled" if fitted.covariate else str(rule)
+    if fitted.second:
+        label += ", this study alone"
     heights: list[float] = []
     for name, colour in colours.items() or [(None, "black")]:
         threshold = fitted.threshold(rule, name)
@@ -150,6 +152,8 @@ def manhattan(
     x, y = points["pos"] + layout.shifts[points["order"]], points["neglog10p"]
     weakest = loci.leads["neglog10p"].min(initial=np.inf)
     found = rule.passes(points[rule.score]) if loci.fdr is None else y >= weakest
+    if loci.fdr is not None and loci.study.informed:  # a strong locus may then fail
+        found = np.zeros(len(y), bool)
     named = _to_name(loci, leads)
     names = _names(result, rule, loci, named, labels)
 
@@ -160,7 +164,7 @@ def manhattan(
     _draw_found(ax, result, loci, layout)
     if loci.fdr is None:
         draw_threshold(ax, result, rule)
-    elif found.any():
+    elif found.any() and not loci.study.informed:  # or else no one height decides
         ax.axhline(weakest, color="black", ls=":", lw=1, label=f"locus q-value ≤ {loci.fdr:g}")
     highest = y.max(initial=draw_significance(ax, result))
     canvas.legend_above(ax)

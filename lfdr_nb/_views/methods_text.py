@@ -13,6 +13,7 @@ from typing import Any
 from .._basics.rule import Rule
 from .._loci.merging import least_r2
 from .._pipeline.fitted_study import FittedStudy
+from .second_text import second_methods
 from .text import covariate_names, family
 from ..estimators.methods import Estimate, Settings
 
@@ -125,6 +126,8 @@ def _about_model(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
         sentences = _about_classes(data, fitted)
     if fitted.settings.method == "auto":
         sentences.append("The choice of model was made by the package's default checks.")
+    if data["given"]:
+        sentences += second_methods(data["given"])
     return sentences + _about_covariates(data["covariates"], bool(fitted.classes))
 
 # %% ../../nbs/internals/09_views/07_methods_text.ipynb #ecfd7ffb
@@ -159,7 +162,7 @@ def _about_annotations(loci: dict[str, Any]) -> list[str]:
     return sentences
 
 
-def _about_loci(loci: dict[str, Any], has_side_information: bool) -> list[str]:
+def _about_loci(loci: dict[str, Any], fitted: FittedStudy) -> list[str]:
     reach = "by chromosome"
     if loci["distance"] is not None:
         reach = f"within {loci['distance'] / 1000:g} kb of a lead variant"
@@ -183,13 +186,19 @@ def _about_loci(loci: dict[str, Any], has_side_information: bool) -> list[str]:
         if not is_learnt and percent > 99:
             rate = "whose false discovery rate could not be estimated from so few leads"
         sentences = [f"They {clumped}, into {count}, {rate}."]
-    if loci["side_information"]:
+    if loci["side_information"] and fitted.second:
+        sentences.append(
+            "Leads were chosen in the first study, and each locus's odds of being true were "
+            "multiplied by the Bayes factor of its lead's statistic in the second. Any credible "
+            "set used the first study alone."
+        )
+    elif loci["side_information"]:
         sentences.append(
             "Each locus's odds of being true were multiplied by the Bayes factor of its lead's "
             "side information, which also moved the lead's shrunk effect, and set the prior "
             "chances within any credible set."
         )
-    elif has_side_information:
+    elif fitted.priors.varies or fitted.second:
         sentences.append("The rates of loci used the p-values alone.")
     return sentences + _about_annotations(loci)
 
@@ -204,5 +213,14 @@ def methods_text(data: dict[str, Any], fitted: FittedStudy, rule: Rule) -> str:
         criterion = f"a q-value of at most {rule.level:g}, the mean LFDR of their list{within},"
     sentences.append(f"The {data['n_discoveries']:,} with {criterion} were called discoveries.")
     if data.get("loci"):
-        sentences += _about_loci(data["loci"], fitted.priors.varies)
+        sentences += _about_loci(data["loci"], fitted)
+    if data.get("shared_loci"):
+        shared = data["shared_loci"]
+        rate = "the running mean of the chances that a lead was not true in both"
+        if shared["rates"] == "cautious":
+            rate = f"by {_CAUTIOUS} on the larger of each lead's two p-values"
+        sentences.append(
+            f"The number of loci that the studies shared was {shared['n']:,}, at a q-value of "
+            f"{shared['locus_fdr']:g}, {rate}."
+        )
     return " ".join(sentences)

@@ -32,10 +32,12 @@ from lfdr_nb._views.text import (
     about_false,
     about_loci,
     about_new,
+    about_shared,
     as_data,
     facts,
     worth_showing,
 )
+from .two_studies import two_studies
 from .._writing.safety import replacing
 
 # %% ../../nbs/internals/09_views/08_report.ipynb #62bcd269
@@ -162,6 +164,9 @@ def _of_the_model(result: Result, rule: Rule) -> list[_Picture]:
         ),
     }
     pictures = [_picture(draw, caption) for caption, draw in drawings.items()]
+    if result.fitted.second:
+        caption = "Both studies, with the likeliest group in each cell."
+        pictures.append(_picture(partial(two_studies, result), caption))
     if result.fitted.covariate:
         caption = "The share of nulls, by the side information."
         pictures.append(_picture(partial(figures.covariate, result), caption))
@@ -245,6 +250,11 @@ def write_report(
         findings = _found_loci(data["loci"]) + findings
         opening = _of_the_loci(result, rule, loci)
         tables.append(every_locus(loci, p))
+    if loci and result.fitted.second:
+        shared = result.shared_loci(loci)
+        data["shared_loci"] = shared.facts()
+        findings.insert(-1, (f"{data['shared_loci']['n']:,}", about_shared(data["shared_loci"])))
+        tables.append(every_locus(shared, p))
     if result.tests is not None:
         tables.append(top_tests(result, rule, loci, p))
 
@@ -255,7 +265,11 @@ def write_report(
         findings=findings,
         opening=opening,
         tables=[table for table in tables if table.rows],
-        lines=[line for line in facts(data) if line[0] not in ("Warning", "Tail", "Loci", "New")],
+        lines=[
+            line
+            for line in facts(data)
+            if line[0] not in ("Warning", "Tail", "Loci", "New", "Shared")
+        ],
         p_below="p below, corrected" if is_corrected else "p below",
         tail=[
             (f"{row['p']:g}", f"≈ {row['observed']:,}", f"{row['expected']:,.1f}")

@@ -112,7 +112,13 @@ def every_locus(loci: Loci, p: str) -> Table:
     if "n_signals" in table:
         columns["Signals"] = _numbers(table["n_signals"], ",")
     columns[f"Lead's {p}"] = _p_values(table["lead_neglog10p"])
+    if "second_z" in table:
+        columns["Second z"] = _numbers(table["second_z"], ".1f")
+        columns["Direction"] = _column(list(table["direction"]))
     if not loci.is_cautious:
         columns["Locus LFDR"] = _numbers(table["locus_lfdr"])
     columns["Locus q-value"] = _numbers(table["locus_qvalue"])
-    return _table(f"Loci ({len(order):,}, within {loci.distance / 1000:g} kb of a lead)", columns)
+    heading = "Shared loci" if loci.study.shared else "Loci"
+    return _table(
+        f"{heading} ({len(order):,}, within {loci.distance / 1000:g} kb of a lead)", columns
+    )

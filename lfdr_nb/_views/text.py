@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['classes', 'counted_classes', 'family', 'covariates', 'covariate_names', 'as_data', 'p_text', 'worth_showing',
-           'about_false', 'about_loci', 'about_new', 'annotation_lines', 'facts', 'as_text']
+           'about_false', 'about_loci', 'about_shared', 'about_new', 'annotation_lines', 'facts', 'as_text']
 
 # %% ../../nbs/internals/09_views/02_text.ipynb #a060608c
 import math
@@ -22,6 +22,7 @@ from .._pipeline.intervals import null_width, tail_counts
 from .._pipeline.priors import ByCovariate
 from .._pipeline.result import Result
 from .._version import __version__
+from .second_text import TWO_CAUSES, second_data, second_lines
 from ..estimators._ld_regression import LdFit
 from ..estimators._small_effects import ScaleMixture
 from ..model.models import Mixture, Model
@@ -164,6 +165,7 @@ def as_data(result: Result, rule: Rule) -> dict[str, Any]:
             "looks_inflated": fitted.pooled.findings.width == "wide",
             "ld_sample_size": fitted.null.ld_fit and fitted.null.ld_fit.sized_by,
             "covariates": covariates(fitted),
+            "given": fitted.second and second_data(fitted.second),
         }
     )
 
@@ -333,6 +335,8 @@ def _threshold_line(data: dict[str, Any]) -> tuple[str, str]:
     text += _interval(data, "threshold", ".2f", of="of χ² ")
     if data["classes"] or data.get("covariate"):
         text += ", in the pooled fit"
+    if data.get("given"):
+        text += ", for the first study alone"
     if data["inflation"] != 1:
         text += ", before the correction for inflation"
     return "Threshold", text
@@ -373,6 +377,8 @@ def _estimates(data: dict[str, Any]) -> list[tuple[str, str]]:
     lines += [_class_line(name, row) for name, row in data["classes"].items()]
     if data.get("covariate"):
         lines += _covariate_lines(data)
+    if data.get("given"):
+        lines += second_lines(data["given"], data["n"])
     return lines
 
 # %% ../../nbs/internals/09_views/02_text.ipynb #3c629e60
@@ -400,6 +406,12 @@ def about_loci(loci: dict[str, Any]) -> str:
     if loci["n"] and not chosen:
         words += worded(f" To choose loci by their own error rate, use {flag('locus-fdr')}.")
     return words
+
+
+def about_shared(loci: dict[str, Any]) -> str:
+    """What follows the count of shared loci."""
+    subject = "locus is" if loci["n"] == 1 else "loci are"
+    return f"{subject} shared by the two studies, {about_loci(loci)} {TWO_CAUSES}"
 
 
 def about_new(loci: dict[str, Any]) -> str:
@@ -447,6 +459,9 @@ def facts(
     lines.append(("Found", f"{data['n_discoveries']:,} with {_rule(data)}"))
     if data.get("loci"):
         lines += _locus_lines(data["loci"])
+    if data.get("shared_loci"):
+        shared = data["shared_loci"]
+        lines.append(("Shared", f"{shared['n']:,} {about_shared(shared)}"))
     output = reading.get("output")
     if output:
         *first, last = output["columns"]

@@ -100,12 +100,16 @@ class Posterior:
         """Its posterior variance."""
         return self.average(self.variances + (self.centres - self.mean()) ** 2)
 
-    def log_false_sign(self) -> Floats:
-        """Log of the chance that it is zero or negative."""
+    def log_false_by_curve(self) -> Floats:
+        """For each curve, log of the chance that the true z is zero or negative."""
         with np.errstate(divide="ignore", invalid="ignore"):  # a curve may have no width
             standard = np.where(self.centres == 0, -np.inf, self.centres / np.sqrt(self.variances))
         standard[(self.centres == 0) & (self.variances > 0)] = 0
-        return special.logsumexp(self.log_weights + special.log_ndtr(-standard), axis=0)
+        return special.log_ndtr(-standard)
+
+    def log_false_sign(self) -> Floats:
+        """The same, over all the curves."""
+        return special.logsumexp(self.log_weights + self.log_false_by_curve(), axis=0)
 
 # %% ../../nbs/4_practice/14_posterior_sizes.ipynb #29aedc45
 @dataclass(frozen=True)

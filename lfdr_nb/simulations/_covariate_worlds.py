@@ -54,13 +54,13 @@ def draw_with_covariate(
 def _second_trait(rng: np.random.Generator, n: int) -> tuple[Floats, Floats, Mask, Floats]:
     shares = np.array([0.975, 0.005, 0.005, 0.015])  # of neither, the first, the second, and both
     group = rng.choice(4, n, p=shares)
-    effects = rng.multivariate_normal([0, 0], [[2.5**2, 8], [8, 4**2]], n)
+    effects = rng.multivariate_normal([0, 0], np.array([[2.5**2, 8], [8, 4**2]]), n)
     real = group % 2 == 1
     z, second = rng.normal(effects[:, 0] * real), np.abs(rng.normal(effects[:, 1] * (group >= 2)))
 
     def density(share: float, first: float, both: float, other: float) -> Floats:
         curve = stats.multivariate_normal([0, 0], [[1 + first, both], [both, 1 + other]])
-        return share * sum(curve.pdf(np.column_stack([z, sign * second])) for sign in (1, -1))
+        return share * np.sum([curve.pdf(np.column_stack([z, s * second])) for s in (1, -1)], 0)
 
     covariances = ((0, 0, 0), (2.5**2, 0, 0), (0, 0, 4**2), (2.5**2, 8, 4**2))
     each = np.array([density(share, *c) for share, c in zip(shares, covariances, strict=True)])
