@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from samples import codes, write
+from samples import codes, simulated_z, write
 from scipy import stats
 
 import lfdr_nb as lfdr
@@ -173,3 +173,9 @@ def test_the_checks_are_quiet_on_sound_studies():
     studies = [draw(name, number, 20_000) for name in WORLDS for number in range(10)]
     noisy = [set(codes(lfdr.fit(z=world.z))) - RELEASED_CODES for world in studies]
     assert sum(map(bool, noisy)) <= 0.02 * len(noisy), noisy
+
+
+def test_one_digit_is_not_taken_for_steps_of_a_hundredth():
+    z = simulated_z(200_000, pi0=0.995)
+    result = lfdr.fit(p=[float(f"{p:.1g}") for p in 2 * stats.norm.sf(abs(z))])
+    assert codes(result) == ["coarse_p"] and "one digit" in str(result.warnings[0])

@@ -69,7 +69,7 @@ class Grid:
 
 # %% ../../nbs/4_practice/08_coarse_p_values.ipynb #b2486111
 _USUAL_GRIDS = (  # as people round, coarsest first, since a finer grid holds a coarser one
-    *(Grid("p", step) for step in (0.1, 0.05, 0.01, 1e-3, 1e-4, 0)),
+    *(Grid("p", step) for step in (0.1, 0.05, 0, 0.01, 1e-3, 1e-4)),
     *(Grid("z", step) for step in (1, 0.5, 0.25, 0.2, 0.1, 0.05)),
     *(Grid(scale, step) for scale in ("χ²", "−log₁₀p") for step in (1, 0.1, 0.01, 1e-3)),
 )
