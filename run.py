@@ -2,17 +2,18 @@
 
 Usage: python3 run.py TASK [ARGUMENTS]
 
-  demo       fit, score and report on a simulated GWAS
-  test       run the tests and every notebook
-  lab        open the notebooks in JupyterLab
-  export     regenerate lfdr_nb/ and README.md from the notebooks
-  execute    run notebooks (all, or those named) and store their outputs
-  lint       run ruff, mypy and the check on the direction of imports
-  site       build the website in _site/
-  browser    run every chapter and lesson in a real browser
-  simulate   rerun the paper's simulations
-  calibrate  rerun the calibration (needs R)
-  benchmark  rerun the benchmark
+  demo            fit, score and report on a simulated GWAS
+  test            run the tests and every notebook
+  lab             open the notebooks in JupyterLab
+  export          regenerate lfdr_nb/ and README.md from the notebooks
+  execute         run notebooks (all, or those named) and store their outputs
+  lint            run ruff, mypy and the check on the direction of imports
+  site            build the website in _site/
+  browser         run every chapter and lesson in a real browser
+  simulate        rerun the paper's simulations
+  calibrate       rerun the calibration (needs R)
+  benchmark       rerun the benchmark
+  benchmark-side  rerun the benchmark of covariates and of two studies
 """
 
 import hashlib
@@ -37,6 +38,7 @@ TASKS = {
     "simulate": ["python -m tools.simulate"],
     "calibrate": ["python -m tools.calibrate"],
     "benchmark": ["python -m benchmarks.compare"],
+    "benchmark-side": ["python -m benchmarks.side"],
 }
 
 

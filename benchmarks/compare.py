@@ -36,11 +36,9 @@ TARGETS = [
     ("lfdr --version", "import numpy", 1.5),
     ("fit file, LD scores", "fit file", 1.5),
     ("score file, LD scores", "score file", 1.5),
-    ("fit file, five covariates", "fit file, one covariate", 2),
 ]
 MOST_MEGABYTES, MOST_GROWTH, MOST_AFTER_FIT = 450, 1.25, 0.1
 MOST_MEGABYTES_FOR_LD = 150
-MOST_MEGABYTES_OF = {"fit file, five covariates": 800}
 
 
 def measure(command: Command) -> dict[str, Any]:
@@ -98,9 +96,6 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
     listed = [LFDR, "fit", text, "--json", "--locus-fdr", 0.05]
     listed += ["--loci", out.with_name("loci.tsv"), "--report", out.with_name("r.html")]
     annotations = ["--genes", folder / "genes.bed", "--ld-panel", folder / "panel"]
-    measure([*TASK, "make_covariates", text, folder / "covariates.tsv"])
-    with_covariates = [LFDR, "fit", folder / "covariates.tsv", "--json"]
-    five = [word for number in range(5) for word in ("--covariate", f"score_{number}")]
 
     def r(package: str, *arguments: Any) -> Command | None:
         return ["Rscript", HERE / "peers.R", *arguments] if has_r(package) else None
@@ -119,8 +114,6 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
         **files,
         "fit file": [LFDR, "fit", text, "--json"],
         "fit file, LD scores": with_scores,
-        "fit file, one covariate": with_covariates + five[:2],
-        "fit file, five covariates": with_covariates + five,
         LISTED: listed,
         ANNOTATED: [*listed, *annotations, "--credible-sets", out.with_name("sets.tsv")],
         "score file, LD scores": [*with_scores, "-o", out],
@@ -212,6 +205,12 @@ def digest(runs: list[dict[str, Any]]) -> dict[str, Any] | str:
     }
 
 
+def print_verdicts(rows: list[tuple[str, float, Any]]) -> None:
+    """Say of each named value whether it is within its limit."""
+    for what, value, most in rows:
+        print(f"{'met   ' if value <= most else 'MISSED'} {what}: {value:.3g}, at most {most:.4g}")
+
+
 def print_targets(tasks: dict[str, Any], flat: list[str]) -> None:
     """Say which targets this run met. `flat` names the tasks whose memory is bounded."""
     rows = [
@@ -226,8 +225,6 @@ def print_targets(tasks: dict[str, Any], flat: list[str]) -> None:
     for name in ("fit file", "score file"):
         more = tasks[f"{name}, LD scores"]["peak_mb"] - tasks[name]["peak_mb"]
         rows.append((f"further MB for LD scores: {name}", more, MOST_MEGABYTES_FOR_LD))
-    for name, most in MOST_MEGABYTES_OF.items():
-        rows.append((f"peak MB: {name}", tasks[name]["peak_mb"], most))
     for name in flat:
         rows.append((f"peak MB: {name}", tasks[name]["peak_mb"], MOST_MEGABYTES))
         if large := tasks.get(name + LARGE):
@@ -239,8 +236,7 @@ def print_targets(tasks: dict[str, Any], flat: list[str]) -> None:
                     MOST_GROWTH,
                 )
             )
-    for what, value, most in rows:
-        print(f"{'met   ' if value <= most else 'MISSED'} {what}: {value:.3g}, at most {most:.3g}")
+    print_verdicts(rows)
 
 
 def main() -> None:

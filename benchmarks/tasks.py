@@ -93,6 +93,56 @@ def make_covariates(path: str, output: str) -> dict[str, Any]:
     return {}
 
 
+def make_second(path: str, output: str) -> dict[str, Any]:
+    """A simulated study of a related trait, in another order and with half its alleles swapped."""
+    import numpy as np
+    import polars as pl
+
+    first = pl.read_csv(path, separator="\t")
+    rng = np.random.default_rng(1)
+    z = (first["beta"] / first["se_dgc"]).to_numpy()
+    new_z = rng.normal(np.where(np.abs(z) > 4, z, 0))
+    swapped = pl.Series(rng.random(len(z)) < 0.5)
+    second = first.select(
+        SNP="markername",
+        CHR="chr",
+        BP="bp_hg19",
+        A1=pl.when(swapped).then("noneffect_allele").otherwise("effect_allele"),
+        A2=pl.when(swapped).then("effect_allele").otherwise("noneffect_allele"),
+        BETA=(pl.col("se_dgc") * np.where(swapped, -new_z, new_z)).round(6),
+        SE="se_dgc",
+    )
+    second.sample(fraction=1, shuffle=True, seed=1).write_csv(output, separator="\t")
+    return {}
+
+
+def make_pair(path: str) -> dict[str, Any]:
+    """Two simulated studies of independent tests, as raw doubles, and which are non-null."""
+    import numpy as np
+
+    from lfdr_nb.simulations._pair_worlds import draw_pair
+
+    z, non_null, _ = draw_pair("shared, with overlap", 0)
+    np.vstack([z, non_null[0]]).tofile(path)
+    return {}
+
+
+def pair_in_memory(path: str) -> dict[str, Any]:
+    """The joint fit, and every LFDR, false sign rate and shrunk z of the first study."""
+    import numpy as np
+    import scipy.optimize  # noqa: F401
+
+    from lfdr_nb import fit as fit_study
+
+    x, y, non_null = np.fromfile(path).reshape(3, -1)
+    start = time.perf_counter()
+    fit = fit_study(z=x, given=y)
+    _ = fit.lfdr, fit.lfsr, fit.shrunk_z
+    seconds = time.perf_counter() - start
+    listed = non_null[fit.qvalue <= 0.05]
+    return {"seconds": seconds, "found": len(listed), "found_real": int(listed.sum())}
+
+
 class Clock:
     """Time the parts of a task, each from the end of the last."""
 
