@@ -155,7 +155,7 @@ class _Scoring:
 
     def batch(self, tests: TestBatch) -> _Scored:
         names = self.output.scores if self.output else (self.rule.score,)
-        scores = {name: self.scorer.score(name, tests) for name in names}
+        scores = self.scorer.several(names, tests)
         found = self.rule.passes(scores[self.rule.score])
 
         piece = picked = None

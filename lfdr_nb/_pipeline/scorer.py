@@ -6,7 +6,7 @@
 __all__ = ['Score', 'RATES', 'SHARED', 'EFFECTS', 'lacking', 'no_second_study', 'threshold_of', 'Bins', 'Scorer', 'given_second']
 
 # %% ../../nbs/internals/08_pipeline/07_scorer.ipynb #89427ddf
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from .._basics.threads import chunkwise
 from .batches import TestBatch
 from .calibration import Calibration
 from .priors import Priors, Stratum
-from .second_scores import SecondStudy, pair_score
+from .second_scores import SecondStudy, pair_effect, pair_rates
 from ..estimators import _posterior as posterior
 from ..estimators._pairs import posterior_of
 from ..estimators._replication import Replication
@@ -138,6 +138,13 @@ class Scorer:
             raise no_second_study()
         return self.alone(name, tests)
 
+    def several(self, names: Sequence[Score], tests: TestBatch) -> dict[Score, Floats]:
+        """Some scores by name. With a second study, the rates share one costly step."""
+        known = _rates_given(self, self.second, tests) if self.second else {}
+        if self.second and "qvalue" in names:
+            known["qvalue"] = self.second.qvalue(known["lfdr"])
+        return {name: known[name] if name in known else self.score(name, tests) for name in names}
+
     def alone(self, name: Score, tests: TestBatch) -> Floats:
         """A score that makes no use of a second study."""
         strata, inputs = self.priors.strata(tests), [tests.z, *_sizes(name, tests)]
@@ -180,22 +187,29 @@ class Scorer:
         return int(sum(bins.counts[bins.passing(rule)].sum() for bins in each))
 
 # %% ../../nbs/internals/08_pipeline/07_scorer.ipynb #eed44f64
+def _rates_given(scorer: Scorer, second: SecondStudy, tests: TestBatch) -> dict[Score, Floats]:
+    x, (y, signed) = tests.z / scorer.null.inflation**0.5, second.pairs_in(tests)
+    lfdr, shared = pair_rates(second.model, x, y, signed)
+    lone = np.flatnonzero(np.isnan(y))
+    lfdr[lone] = scorer.alone("lfdr", tests.bare(wanted=()).take(lone))
+    shared[lone] = chunkwise(second.shared_without_second, x[lone], lfdr[lone])
+    return {"lfdr": lfdr, SHARED: shared}
+
+
 def given_second(scorer: Scorer, second: SecondStudy, name: Score, tests: TestBatch) -> Floats:
     """A score from both studies, or from the first alone where the second lacks the test."""
-    if name == "qvalue":
-        return second.qvalue(given_second(scorer, second, "lfdr", tests))
+    if name in (*RATES, SHARED):
+        return scorer.several([name], tests)[name]
     root_inflation = scorer.null.inflation**0.5
     x, (y, signed) = tests.z / root_inflation, second.pairs_in(tests)
 
     def of_pairs(x: Floats, y: Floats, signed: Mask, *size: Floats) -> Floats:
         if isinstance(name, Replication):
             return name.of_posterior(posterior_of(second.model, x, y, signed), *size)
-        scores = pair_score(second.model, name, x, y, signed)
+        scores = pair_effect(second.model, name, x, y, signed)
         return scores * root_inflation if name in ("shrunk_z", "shrunk_sd") else scores
 
     scores = chunkwise(of_pairs, x, y, signed, *_sizes(name, tests))
     lone = np.flatnonzero(np.isnan(y))
-    scores[lone] = scorer.alone("lfdr" if name == SHARED else name, tests.bare({"size"}).take(lone))
-    if name == SHARED:
-        scores[lone] = chunkwise(second.shared_without_second, x[lone], scores[lone])
+    scores[lone] = scorer.alone(name, tests.bare({"size"}).take(lone))
     return scores

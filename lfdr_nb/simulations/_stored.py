@@ -24,6 +24,6 @@ def stored(name: str) -> pd.DataFrame:
     return pd.read_csv(_FOLDER / f"{name}.csv.gz")
 
 
-def stored_benchmark() -> dict[str, Any]:
-    """The benchmark's times, memory and hardware."""
-    return json.loads((_FOLDER / "benchmark.json").read_text(encoding="utf-8"))
+def stored_benchmark(name: str = "benchmark") -> dict[str, Any]:
+    """A benchmark's times, memory and hardware."""
+    return json.loads((_FOLDER / f"{name}.json").read_text(encoding="utf-8"))
