@@ -430,7 +430,7 @@ def bipolar() -> pd.DataFrame:
     """
     return _psychiatric_study("y")
 
-
+# %% ../nbs/internals/11_datasets/02_datasets.ipynb #7c8fc38f
 def bmi_giant() -> pd.DataFrame:
     """50,000 variants of the GIANT study of body mass index, after its genomic control.
 

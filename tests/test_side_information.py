@@ -85,7 +85,9 @@ def test_predict_matches_covariates_by_name(fit):
 def test_it_reaches_the_loci_and_keeps_their_rate(fit):
     alone, informed = (each.loci(locus_fdr=0.05) for each in (lfdr.fit(TABLE), fit))
     is_true = EFFECT[informed["lead"].astype(int)] * informed["lead_Z"] > 0
-    assert is_true.sum() > 1.1 * len(alone)
+    # Each test is a locus by itself, so the loci should gain just what the false sign rates do.
+    by_sign = np.sum(fit.lfsr.sort_values().expanding().mean() <= 0.05)
+    assert len(alone) < is_true.sum() and len(informed) == pytest.approx(by_sign, rel=0.02)
     assert 1 - is_true.mean() < 0.05 + 3 * np.sqrt(0.05 / len(informed))
     assert informed["locus_qvalue"].max() == pytest.approx(informed["locus_lfdr"].mean())
     assert informed.sort_values("locus_lfdr")["locus_qvalue"].is_monotonic_increasing

@@ -7,15 +7,16 @@ __all__ = ['ALLELE_COLUMNS', 'Alleles', 'Signs', 'allele_columns', 'allele_codes
 
 # %% ../../nbs/internals/05_reading/22_alleles.ipynb #8b82823f
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .formats import GENERIC, recognise
-from .._tables.cells import Cells
 from .._tables.names import columns_called, plain
+
+if TYPE_CHECKING:  # a fit of arrays comes this way too, and must not load polars
+    from lfdr_nb._tables.cells import Cells
 
 # %% ../../nbs/internals/05_reading/22_alleles.ipynb #cb04676d
 ALLELE_COLUMNS = ("allele", "other_allele", "spare_allele")
@@ -24,7 +25,7 @@ _NAMES_WITH_ALLELES = ("variant", "markerid")
 _ALLELE = r"(?i)^([ACGT]+|[IDR1-4-])$"
 
 
-def allele_columns(place: int, sample: Cells) -> list[str]:
+def allele_columns(place: int, sample: "Cells") -> list[str]:
     """The columns that could hold one of the `ALLELE_COLUMNS`, best first."""
     columns = tuple(sample.frame.columns)
     own = recognise(columns).alleles
@@ -43,8 +44,10 @@ _CODES = dict(zip("ACGT1234", [1, 2, 3, 4] * 2, strict=True))  # some tools numb
 _CODES |= dict.fromkeys(("", "0", ".", "NA", "NAN"), 0)
 
 
-def allele_codes(place: int, cells: Cells, column: str) -> Alleles:
+def allele_codes(place: int, cells: "Cells", column: str) -> Alleles:
     """The numbers of the alleles in one of the `ALLELE_COLUMNS`."""
+    import polars as pl
+
     text = cells.text(column)
     if plain(column) in _NAMES_WITH_ALLELES:
         text = text.str.extract_groups(_IN_NAME).struct.field("other" if place else "effect")

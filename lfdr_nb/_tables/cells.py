@@ -66,7 +66,7 @@ def _respelt(cells: pl.Series, decimal_comma: bool) -> pl.Series:
 GROUPED = r"^[1-9]\d{0,2}([.,'’\s]\d{3})+$"  # a whole number with thousands marks
 _MISSING = r"(?i)^(#?n/?a|<na>|[-+]?nan|[-+]?inf(inity)?|null|none|\.|-+|\?|)$"
 
-
+# %% ../../nbs/internals/04_tables/05_cells.ipynb #150996d6
 class Cells:
     """A batch of cells. Each column is converted once, when it is first wanted."""
 

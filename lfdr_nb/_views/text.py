@@ -109,7 +109,7 @@ def covariate_names(rows: Sequence[dict[str, Any]]) -> list[str]:
         return [rows[0]["column"] or "the covariate"]
     return [row["column"] or f"covariate {place + 1}" for place, row in enumerate(rows)]
 
-
+# %% ../../nbs/internals/09_views/02_text.ipynb #b1229de0
 def _tail(fitted: FittedStudy, rule: Rule) -> dict[str, Any] | None:
     """Where a table was cut, and what its fit would be with other totals."""
     if fitted.null.tail is None:
