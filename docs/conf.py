@@ -8,21 +8,17 @@ from typing import Any
 import nbformat
 
 from tools import NBS
-from tools.chapters import runs_in_browser
+from tools.chapters import AFTER, COURSE, runs_in_browser
 from tools.citations import register_styles, with_citations
 from tools.figures import with_captions, write_chart_library
 
 HERE = Path(__file__).resolve().parent
 DOWNLOAD_MB = 60  # the browser tests measure it
 PARTS = {
-    "1_start": "Start here",
-    "2_model": "The model",
-    "3_estimators": "Estimators",
-    "4_practice": "In practice",
-    "5_simulations": "Simulations",
-    "6_case_studies": "Case studies",
-    "7_lessons": "Lessons",
-    "8_reference": "Reference",
+    **{part: f"{number}. {title}" for number, (part, title) in enumerate(COURSE.items(), 1)},
+    **AFTER,
+    "12_lessons": "Lessons",
+    "13_reference": "Reference",
 }
 
 project = html_title = "lfdr_nb"
@@ -150,8 +146,8 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
         "internals/index": _contents(
             {room.name[3:].capitalize(): f"{room.name}/*" for room in rooms}
         ),
-        "8_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
-        "8_reference/11_bibliography": "```{bibliography}\n```",
+        "13_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
+        "13_reference/11_bibliography": "```{bibliography}\n```",
     }
     if docname in additions:
         notebook.cells.append(nbformat.v4.new_markdown_cell(additions[docname]))

@@ -110,7 +110,7 @@ def simulated_gwas(
 
     Notes
     -----
-    The book explains it in nbs/8_reference/08_datasets.ipynb.
+    The book explains it in nbs/13_reference/08_datasets.ipynb.
 
     Examples
     --------

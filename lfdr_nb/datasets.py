@@ -141,7 +141,7 @@ def prostate() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/01_prostate.ipynb.
+    The book explains it in nbs/10_case_studies/01_prostate.ipynb.
 
     Examples
     --------
@@ -171,7 +171,7 @@ def cad(path: str | os.PathLike[str] | None = None, *, download: bool = True) ->
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/02_cad.ipynb.
+    The book explains it in nbs/10_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -200,7 +200,7 @@ def cad_tail() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/02_cad.ipynb.
+    The book explains it in nbs/10_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -229,7 +229,7 @@ def cad_leads(year: int = 2015) -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/02_cad.ipynb.
+    The book explains it in nbs/10_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -258,7 +258,7 @@ def phactr1() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/02_cad.ipynb.
+    The book explains it in nbs/10_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -279,7 +279,7 @@ def bmi() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/03_bmi.ipynb.
+    The book explains it in nbs/10_case_studies/03_bmi.ipynb.
 
     Examples
     --------
@@ -303,7 +303,7 @@ def bmi_halves() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/03_bmi.ipynb.
+    The book explains it in nbs/10_case_studies/03_bmi.ipynb.
 
     Examples
     --------
@@ -324,7 +324,7 @@ def height() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/04_height.ipynb.
+    The book explains it in nbs/10_case_studies/04_height.ipynb.
 
     Examples
     --------
@@ -349,7 +349,7 @@ def diabetes() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/19_several_covariates.ipynb.
+    The book explains it in nbs/08_borrowing/04_several_covariates.ipynb.
 
     Examples
     --------
@@ -371,7 +371,7 @@ def ld_scores() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/12_ld_scores.ipynb.
+    The book explains it in nbs/06_dependence/04_ld_scores.ipynb.
 
     Examples
     --------
@@ -399,7 +399,7 @@ def schizophrenia() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/12_ld_scores.ipynb.
+    The book explains it in nbs/06_dependence/04_ld_scores.ipynb.
 
     Examples
     --------
@@ -420,7 +420,7 @@ def bipolar() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/6_case_studies/05_bipolar.ipynb.
+    The book explains it in nbs/10_case_studies/05_bipolar.ipynb.
 
     Examples
     --------
@@ -441,7 +441,7 @@ def bmi_giant() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/12_ld_scores.ipynb.
+    The book explains it in nbs/06_dependence/04_ld_scores.ipynb.
 
     Examples
     --------
@@ -463,7 +463,7 @@ def breast_cancer() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/12_ld_scores.ipynb.
+    The book explains it in nbs/06_dependence/04_ld_scores.ipynb.
 
     Examples
     --------
@@ -486,7 +486,7 @@ def genotypes() -> tuple[pd.DataFrame, NDArray[np.int8]]:
 
     Notes
     -----
-    The book explains it in nbs/5_simulations/07_linkage.ipynb.
+    The book explains it in nbs/09_simulations/07_real_genotypes.ipynb.
 
     Examples
     --------
@@ -533,7 +533,7 @@ def genes(build: str = "GRCh37") -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/8_reference/08_datasets.ipynb.
+    The book explains it in nbs/13_reference/08_datasets.ipynb.
 
     Examples
     --------
@@ -555,7 +555,7 @@ def panel_chr22() -> Path:
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------

@@ -63,7 +63,7 @@ def manhattan(
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -117,7 +117,7 @@ def region(
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -165,7 +165,7 @@ def volcano(
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -194,7 +194,7 @@ def histogram(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/02_checks.ipynb.
+    The book explains it in nbs/11_guide/03_checks.ipynb.
 
     Examples
     --------
@@ -223,7 +223,7 @@ def qq(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/01_inflation.ipynb.
+    The book explains it in nbs/06_dependence/03_inflation.ipynb.
 
     Examples
     --------
@@ -266,7 +266,7 @@ def lfdr_curve(
 
     Notes
     -----
-    The book explains it in nbs/2_model/04_two_groups.ipynb.
+    The book explains it in nbs/02_two_groups/01_two_groups.ipynb.
 
     Examples
     --------
@@ -309,7 +309,7 @@ def discoveries(
 
     Notes
     -----
-    The book explains it in nbs/2_model/05_decisions.ipynb.
+    The book explains it in nbs/02_two_groups/02_decisions.ipynb.
 
     Examples
     --------
@@ -338,7 +338,7 @@ def compare(fits: Sequence[Fit] | Mapping[str, Fit], ax: Axes | None = None) -> 
 
     Notes
     -----
-    The book explains it in nbs/4_practice/03_methods.ipynb.
+    The book explains it in nbs/11_guide/04_methods.ipynb.
 
     Examples
     --------
@@ -369,7 +369,7 @@ def covariate(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/09_covariates.ipynb.
+    The book explains it in nbs/08_borrowing/02_covariates.ipynb.
 
     Examples
     --------
@@ -400,7 +400,7 @@ def odds_ratios(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/19_several_covariates.ipynb.
+    The book explains it in nbs/08_borrowing/04_several_covariates.ipynb.
 
     Examples
     --------
@@ -430,7 +430,7 @@ def two_studies(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/4_practice/21_two_studies.ipynb.
+    The book explains it in nbs/08_borrowing/06_two_studies.ipynb.
 
     Examples
     --------
@@ -466,7 +466,7 @@ def overview(
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------

@@ -46,4 +46,4 @@ def test_a_chapter_imports_only_what_a_browser_has(path):
 
 def test_only_the_chapters_on_files_and_genotypes_lack_the_button():
     lacking = [path.stem for path in chapter_paths() if not runs_in_browser(path)]
-    assert lacking == ["02_your_study", "07_linkage", "05_bipolar"]
+    assert lacking == ["07_real_genotypes", "05_bipolar", "01_your_study"]

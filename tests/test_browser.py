@@ -122,8 +122,8 @@ def test_search(site, page):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("7_lessons/lesson_1_a_million_tests", "each of the n has the chance alpha"),
-        ("2_model/01_genetics", "This is why geneticists quote"),
+        ("12_lessons/lesson_1_a_million_tests", "each of the n has the chance alpha"),
+        ("05_gwas/01_genetics", "This is why geneticists quote"),
     ],
 )
 def test_a_solution_unfolds(site, page, name, words):

@@ -24,11 +24,11 @@ from tools.chapters import chapter_paths, runs_in_browser
 from tools.lite import KERNEL, PYODIDE
 
 pytestmark = pytest.mark.xdist_group("browser")
-LESSONS = sorted(path.name for path in NBS.glob("7_lessons/lesson_*.ipynb"))
+LESSONS = sorted(path.name for path in NBS.glob("12_lessons/lesson_*.ipynb"))
 NOTEBOOK = "jupyterapp.shell.currentWidget"
 CHAPTERS = [path.relative_to(NBS).as_posix() for path in filter(runs_in_browser, chapter_paths())]
 # It has exported cells and stored results, and fetches real data.
-SOME_CHAPTERS = ["4_practice/12_ld_scores.ipynb"]
+SOME_CHAPTERS = ["06_dependence/04_ld_scores.ipynb"]
 SOME_LESSONS = ["lesson_3_counts_to_loci.ipynb"]  # a test further down opens another
 
 
@@ -161,7 +161,7 @@ def test_a_lesson_says_that_it_is_loading_and_survives_a_reload(lite, page):
 
 def test_the_button_leads_to_a_slider_that_redraws(lite, page):
     page.set_viewport_size({"width": 1200, "height": 9000})
-    page.goto(f"{lite.address}7_lessons/lesson_2_two_moments.html")
+    page.goto(f"{lite.address}12_lessons/lesson_2_two_moments.html")
     stated = int(re.search(r"about (\d+) MB", page.locator("p.launch").inner_text())[1])
     lite.served.clear()
     page.get_by_text("Run this lesson in your browser").click()

@@ -8,6 +8,21 @@ import nbformat
 
 from tools import NBS
 
+COURSE = {  # the parts that are read in order, by their folders
+    "01_many_tests": "Many tests",
+    "02_two_groups": "Two groups",
+    "03_estimating": "Estimating the prior",
+    "04_effect_sizes": "Effect sizes",
+    "05_gwas": "GWAS",
+    "06_dependence": "Dependence and confounding",
+    "07_loci": "Loci",
+    "08_borrowing": "Borrowing strength",
+}
+AFTER = {
+    "09_simulations": "Simulations",
+    "10_case_studies": "Case studies",
+    "11_guide": "A user's guide",
+}
 EXEMPTION = "**Not in the browser.**"  # a chapter that says this, and why, gets no button
 # What a chapter must install in the browser, beyond this package, if its code has these words.
 _NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-io"}
@@ -15,7 +30,7 @@ _NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-i
 
 def chapter_paths() -> list[Path]:
     """Every chapter, in reading order."""
-    return sorted(NBS.glob("[1-6]_*/*.ipynb"))
+    return sorted(path for part in (*COURSE, *AFTER) for path in (NBS / part).glob("*.ipynb"))
 
 
 def runs_in_browser(path: Path) -> bool:

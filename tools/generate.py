@@ -79,7 +79,7 @@ def write_citation() -> None:
 
 def write_lessons() -> None:
     """Put the lessons, without their outputs, where an installed package can find them."""
-    for path in sorted((NBS / "7_lessons").glob("lesson_*.ipynb")):
+    for path in sorted((NBS / "12_lessons").glob("lesson_*.ipynb")):
         lesson = nbformat.read(path, as_version=4)
         for cell in lesson.cells:
             if cell.cell_type == "code":
@@ -96,7 +96,7 @@ def write_readme() -> None:
             parts += [f"![{caption.alt}](docs/readme.png)", caption.text]
             continue
         if cell.cell_type == "markdown":
-            parts.append(re.sub(r"\]\((?=\d_|internals/)", "](nbs/", cell.source))
+            parts.append(re.sub(r"\]\((?=\d+_|internals/)", "](nbs/", cell.source))
             continue
         if re.match(r"#\| hide\b", cell.source):
             continue
@@ -107,7 +107,7 @@ def write_readme() -> None:
             if "image/png" in data:
                 (ROOT / "docs/readme.png").write_bytes(base64.b64decode(data["image/png"]))
             elif "text/markdown" in data:
-                parts.append(re.sub(r"\]\((?=\d_|internals/)", "](nbs/", data["text/markdown"]))
+                parts.append(re.sub(r"\]\((?=\d+_|internals/)", "](nbs/", data["text/markdown"]))
             else:
                 parts.append(f"```text\n{output.get('text', data.get('text/plain')).rstrip()}\n```")
     (ROOT / "README.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")

@@ -21,7 +21,7 @@ class LfdrError(ValueError):
 
     Notes
     -----
-    The book explains it in nbs/8_reference/02_limits.ipynb.
+    The book explains it in nbs/13_reference/02_limits.ipynb.
 
     Examples
     --------
@@ -58,7 +58,7 @@ class LfdrWarning(UserWarning):
 
     Notes
     -----
-    The book explains it in nbs/4_practice/02_checks.ipynb.
+    The book explains it in nbs/11_guide/03_checks.ipynb.
 
     Examples
     --------

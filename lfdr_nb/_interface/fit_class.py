@@ -82,7 +82,7 @@ class Fit:
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -161,7 +161,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/2_model/04_two_groups.ipynb.
+        The book explains it in nbs/02_two_groups/01_two_groups.ipynb.
 
         Examples
         --------
@@ -184,7 +184,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/2_model/05_decisions.ipynb.
+        The book explains it in nbs/02_two_groups/02_decisions.ipynb.
 
         Examples
         --------
@@ -206,7 +206,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/06_effect_sizes.ipynb.
+        The book explains it in nbs/04_effect_sizes/02_winners_curse.ipynb.
 
         Examples
         --------
@@ -229,7 +229,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/06_effect_sizes.ipynb.
+        The book explains it in nbs/04_effect_sizes/02_winners_curse.ipynb.
 
         Examples
         --------
@@ -254,7 +254,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/06_effect_sizes.ipynb.
+        The book explains it in nbs/04_effect_sizes/02_winners_curse.ipynb.
 
         Examples
         --------
@@ -277,7 +277,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/14_posterior_sizes.ipynb.
+        The book explains it in nbs/04_effect_sizes/03_posterior_sizes.ipynb.
 
         Examples
         --------
@@ -300,7 +300,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/21_two_studies.ipynb.
+        The book explains it in nbs/08_borrowing/06_two_studies.ipynb.
 
         Examples
         --------
@@ -334,7 +334,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/15_replication.ipynb.
+        The book explains it in nbs/04_effect_sizes/04_replication.ipynb.
 
         Examples
         --------
@@ -387,7 +387,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/15_replication.ipynb.
+        The book explains it in nbs/04_effect_sizes/04_replication.ipynb.
 
         Examples
         --------
@@ -432,7 +432,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/2_model/04_two_groups.ipynb.
+        The book explains it in nbs/02_two_groups/01_two_groups.ipynb.
 
         Examples
         --------
@@ -499,7 +499,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/2_model/05_decisions.ipynb.
+        The book explains it in nbs/02_two_groups/02_decisions.ipynb.
 
         Examples
         --------
@@ -534,7 +534,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/1_start/02_your_study.ipynb.
+        The book explains it in nbs/11_guide/01_your_study.ipynb.
 
         Examples
         --------
@@ -563,7 +563,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/8_reference/06_outputs.ipynb.
+        The book explains it in nbs/13_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -596,7 +596,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/2_model/05_decisions.ipynb.
+        The book explains it in nbs/02_two_groups/02_decisions.ipynb.
 
         Examples
         --------
@@ -651,7 +651,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/11_locus_lfdr.ipynb.
+        The book explains it in nbs/07_loci/03_locus_lfdr.ipynb.
 
         Examples
         --------
@@ -716,7 +716,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/17_credible_sets.ipynb.
+        The book explains it in nbs/07_loci/04_credible_sets.ipynb.
 
         Examples
         --------
@@ -758,7 +758,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/04_jackknife.ipynb.
+        The book explains it in nbs/06_dependence/02_jackknife.ipynb.
 
         Examples
         --------
@@ -783,7 +783,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/02_checks.ipynb.
+        The book explains it in nbs/11_guide/03_checks.ipynb.
 
         Examples
         --------
@@ -811,7 +811,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/4_practice/07_classes.ipynb.
+        The book explains it in nbs/08_borrowing/01_classes.ipynb.
 
         Examples
         --------
@@ -850,7 +850,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/1_start/02_your_study.ipynb.
+        The book explains it in nbs/11_guide/01_your_study.ipynb.
 
         Examples
         --------
@@ -892,7 +892,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/1_start/02_your_study.ipynb.
+        The book explains it in nbs/11_guide/01_your_study.ipynb.
 
         Examples
         --------
@@ -945,7 +945,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/8_reference/06_outputs.ipynb.
+        The book explains it in nbs/13_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -971,7 +971,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/8_reference/06_outputs.ipynb.
+        The book explains it in nbs/13_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1004,7 +1004,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/8_reference/06_outputs.ipynb.
+        The book explains it in nbs/13_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1046,7 +1046,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/8_reference/06_outputs.ipynb.
+        The book explains it in nbs/13_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1093,7 +1093,7 @@ def load(path: AnyPath) -> Fit:
 
     Notes
     -----
-    The book explains it in nbs/8_reference/06_outputs.ipynb.
+    The book explains it in nbs/13_reference/06_outputs.ipynb.
 
     Examples
     --------

@@ -139,7 +139,7 @@ def fit(
 
     Notes
     -----
-    The book explains it in nbs/1_start/02_your_study.ipynb.
+    The book explains it in nbs/11_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -267,7 +267,7 @@ def fit_file(
 
     Notes
     -----
-    The book explains it in nbs/8_reference/05_inputs.ipynb.
+    The book explains it in nbs/13_reference/05_inputs.ipynb.
 
     Examples
     --------
