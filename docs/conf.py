@@ -2,13 +2,16 @@
 
 import inspect
 import re
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 
+from lfdr_nb.tutorials.classroom import copy_lessons
 from tools import NBS
-from tools.chapters import AFTER, COURSE, runs_in_browser
+from tools.chapters import AFTER, COURSE, problem_paths, runs_in_browser
 from tools.citations import register_styles, with_citations
 from tools.figures import with_captions, write_chart_library
 
@@ -59,6 +62,7 @@ def _prepare(cell: Any, docname: str) -> None:
     directives = re.findall(r"^#\| *([\w-]+)", cell.source, re.MULTILINE)
     cell.source = re.sub(r"^#\|.*\n?", "", cell.source, flags=re.MULTILINE)
     only_imports = cell.source.startswith(("import ", "from ")) and not cell.outputs
+    is_set_as_work = "/lesson_" in docname or "/problem_" in docname  # which needs its set-up seen
     if {"hide", "default_exp"} & {*directives}:
         cell.metadata.tags = ["remove-cell"]
     elif "echo" in directives:
@@ -73,7 +77,7 @@ def _prepare(cell: Any, docname: str) -> None:
             "code_prompt_show": "Show the solution",
             "code_prompt_hide": "Hide the solution",
         }
-    elif only_imports and "assert" not in cell.source and "lesson_" not in docname:
+    elif only_imports and "assert" not in cell.source and not is_set_as_work:
         cell.metadata.tags = ["hide-input"]
         cell.metadata.mystnb = {"code_prompt_show": "Show the set-up"}
 
@@ -126,8 +130,14 @@ def _offer_browser(opening: Any, kind: str, path: str) -> None:
     opening.source = "\n\n".join([title, summary, button, *rest])
 
 
+def _is_solution(cell: Any) -> bool:
+    return cell.source.startswith(("**Solution.**", "#| solution"))
+
+
 def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], as_version=4)
+    if "/problem_" in docname:
+        notebook.cells = [cell for cell in notebook.cells if not _is_solution(cell)]
     for cell in notebook.cells:
         if cell.cell_type == "code":
             _prepare(cell, docname)
@@ -136,6 +146,8 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     notebook.cells = _fold_solutions(_join_folds(with_captions(notebook.cells, docname)))
     if "/lesson_" in docname:
         _offer_browser(notebook.cells[0], "lesson", Path(docname).name)
+    elif "/problem_" in docname:
+        _offer_browser(notebook.cells[0], "problem", f"problems/{Path(docname).name}")
     elif runs_in_browser(NBS / f"{docname}.ipynb"):
         _offer_browser(notebook.cells[0], "chapter", docname)
     rooms = sorted((HERE.parent / "nbs/internals").glob("[0-9]*"))
@@ -172,9 +184,17 @@ def _add_scripts(app: Any, page: str, template: str, context: dict[str, Any], tr
         app.add_js_file("search.js")
 
 
+def _replace_downloads(folder: Path) -> None:
+    """Sphinx offers each notebook as it is stored. A problem must come without its solutions."""
+    with TemporaryDirectory() as scratch:
+        for copy, path in zip(copy_lessons(scratch, problems=True), problem_paths(), strict=True):
+            shutil.copy(copy, folder / path.relative_to(NBS))
+
+
 def _finish(app: Any, error: Exception | None) -> None:
     if error is None:
         write_chart_library(Path(app.outdir, "_static/vega.js"))
+        _replace_downloads(Path(app.outdir, "_sources"))
 
 
 def _source_page(thing: Any) -> str:

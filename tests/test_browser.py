@@ -4,6 +4,7 @@ import re
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from samples import ONLY_LOOPBACK, launch_chromium, study
@@ -113,10 +114,8 @@ def test_search(site, page):
     quotes = page.locator("#search-results p.context")
     expect(quotes.nth(5)).to_be_visible()
     assert not re.search(r"\.ipynb|\.pdf|Contents", " ".join(quotes.all_inner_texts()))
-    page.locator("#search-results").get_by_role(
-        "link", name="Errors under linkage disequilibrium"
-    ).first.click()
-    expect(page.locator("article h1")).to_contain_text("linkage disequilibrium")
+    page.locator("#search-results").get_by_role("link", name="The block jackknife").first.click()
+    expect(page.locator("article h1")).to_contain_text("jackknife")
 
 
 @pytest.mark.parametrize(
@@ -132,6 +131,16 @@ def test_a_solution_unfolds(site, page, name, words):
     expect(answer).to_be_hidden()
     page.get_by_text("Show the solution").first.click()
     expect(answer).to_be_visible()
+
+
+def test_no_file_of_the_site_has_the_solution_of_a_problem(site):
+    teachers = nbformat.read(NBS / "07_loci/problem_7_loci.ipynb", 4)
+    secrets = ["since it forgets that they were picked", "by_hand"]
+    assert all(secret in nbformat.writes(teachers) for secret in secrets)
+    copies = [path for path in site.folder.rglob("*problem_7*") if path.is_file()]
+    assert len(copies) == 3  # the page, its download and the browser's copy
+    for path in [*copies, site.folder / "searchindex.js"]:
+        assert not any(secret in path.read_text("utf-8") for secret in secrets), path
 
 
 def test_the_report(here, page):

@@ -23,6 +23,7 @@ AFTER = {
     "10_case_studies": "Case studies",
     "11_guide": "A user's guide",
 }
+LINK_TO_A_PAGE = re.compile(r"\[([^\]]+)\]\(([./\w]+\.ipynb)[#\w-]*\)")  # its words and target
 EXEMPTION = "**Not in the browser.**"  # a chapter that says this, and why, gets no button
 # What a chapter must install in the browser, beyond this package, if its code has these words.
 _NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-io"}
@@ -30,7 +31,12 @@ _NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-i
 
 def chapter_paths() -> list[Path]:
     """Every chapter, in reading order."""
-    return sorted(path for part in (*COURSE, *AFTER) for path in (NBS / part).glob("*.ipynb"))
+    return sorted(path for part in (*COURSE, *AFTER) for path in (NBS / part).glob("[0-9]*.ipynb"))
+
+
+def problem_paths() -> list[Path]:
+    """The problem that ends each part of the course."""
+    return sorted(NBS.glob("*/problem_*.ipynb"))
 
 
 def runs_in_browser(path: Path) -> bool:
@@ -51,7 +57,7 @@ def _without_dead_links(text: str, chapter: Path) -> str:
         words, target = link.groups()
         return link[0] if runs_in_browser((chapter.parent / target).resolve()) else words
 
-    return re.sub(r"\[([^\]]+)\]\(([./\w]+\.ipynb)[#\w-]*\)", kept, text)
+    return LINK_TO_A_PAGE.sub(kept, text)
 
 
 def _fold(cell: Any, label: str = "") -> None:

@@ -14,6 +14,7 @@ from nbdev.doclinks import nbdev_export
 
 from tools import NBS, ROOT
 from tools.captions import Caption, is_caption
+from tools.chapters import LINK_TO_A_PAGE, problem_paths
 
 PACKAGE = ROOT / "lfdr_nb"
 
@@ -78,13 +79,15 @@ def write_citation() -> None:
 
 
 def write_lessons() -> None:
-    """Put the lessons, without their outputs, where an installed package can find them."""
-    for path in sorted((NBS / "12_lessons").glob("lesson_*.ipynb")):
-        lesson = nbformat.read(path, as_version=4)
-        for cell in lesson.cells:
+    """Put the lessons and problems, without outputs, where an installed package can find them."""
+    for path in [*sorted(NBS.glob("12_lessons/lesson_*.ipynb")), *problem_paths()]:
+        notebook = nbformat.read(path, as_version=4)
+        for cell in notebook.cells:
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = [], None
-        nbformat.write(lesson, PACKAGE / "tutorials" / path.name)
+            else:  # a handed-out copy has no book beside it
+                cell.source = LINK_TO_A_PAGE.sub(r"\1", cell.source)
+        nbformat.write(notebook, PACKAGE / "tutorials" / path.name)
 
 
 def write_readme() -> None:

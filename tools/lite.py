@@ -65,6 +65,12 @@ def _write_lessons(folder: Path, solutions: bool) -> None:
         _write_notebook(nbformat.read(path, as_version=4), path, "lfdr_nb ipywidgets")
 
 
+def _write_problems(folder: Path) -> None:
+    for path in copy_lessons(folder, problems=True):
+        problem = nbformat.read(path, as_version=4)
+        _write_notebook(problem, path, packages_for(problem))
+
+
 def _write_chapters(folder: Path) -> None:
     for path in filter(runs_in_browser, chapter_paths()):
         chapter = for_the_browser(path)
@@ -97,6 +103,7 @@ def build_lite(target: Path) -> None:
         _write_wheels(source / "pypi")
         _write_lessons(source / "files", solutions=False)
         _write_lessons(source / "files/with_solutions", solutions=True)
+        _write_problems(source / "files/problems")
         _write_chapters(source / "files")
         _write_settings(source)
         shutil.rmtree(target, ignore_errors=True)

@@ -235,7 +235,7 @@ def demo(args: argparse.Namespace) -> None:
     }
     outputs = {flag: str(folder / f"simulated_{name}") for flag, name in names.items()}
     print(
-        "A simulated GWAS: none of these variants is real.\n",
+        "A simulated GWAS: these data were made up.\n",
         file=sys.stderr if args.json else sys.stdout,
     )
     fit(
@@ -246,8 +246,8 @@ def demo(args: argparse.Namespace) -> None:
 
 
 def lessons(args: argparse.Namespace) -> None:
-    """Copy the lessons for a class."""
+    """Copy the lessons or the problems for a class."""
     from lfdr_nb.tutorials.classroom import copy_lessons
 
-    for path in copy_lessons(args.folder, solutions=args.solutions):
+    for path in copy_lessons(args.folder, args.solutions, args.problems):
         print(f"Wrote {path}")

@@ -243,5 +243,8 @@ def parser() -> argparse.ArgumentParser:
 
     lessons = command("lessons", "copy the lessons into a folder for a class")
     lessons.add_argument("folder", metavar="DIR", help="where to put them")
-    lessons.add_argument("--solutions", action="store_true", help="include the folded solutions")
+    lessons.add_argument("--solutions", action="store_true", help="include the solutions")
+    lessons.add_argument(
+        "--problems", action="store_true", help="copy the eight longer problems in their place"
+    )
     return top
