@@ -88,7 +88,7 @@ def _chromosomes(n: int, share: float, seed: int) -> Iterator[pl.DataFrame]:
 def simulated_gwas(
     n: int = 200_000, *, share: float = 0.01, seed: int = 0, truth: bool = False
 ) -> pd.DataFrame:
-    """A simulated study of `n` variants, of which about `share` tag a real effect.
+    """A simulated study of `n` variants, of which about `share` tag a non-null effect.
 
     With `truth`, the column `true_mean_z` holds each variant's expected z: 0 if it is null.
 
@@ -99,7 +99,7 @@ def simulated_gwas(
     seed : int
         The same seed gives the same study.
     share : float
-        The share of the variants that tag a real effect.
+        The share of the variants that tag a non-null effect.
     truth : bool
         Add the column `true_mean_z`.
 

@@ -36,13 +36,13 @@ def test_a_lesson_runs_with_and_without_solutions(tmp_path, execute, lesson, sol
 @pytest.mark.parametrize(
     ("lesson", "line"),
     [
-        (1, "N_REAL = 20"),
-        (1, "N_REAL = 100_000"),
+        (1, "N_NON_NULL = 20"),
+        (1, "N_NON_NULL = 100_000"),
         (2, "PI0, NCP, N = 0.999, 1, 50"),
         (3, "SEED = 0"),
         (3, "SEED = 8"),
-        (4, "FACTOR, N_REAL, EFFECT, N = 1.3, 0, 1.0, 100"),
-        (4, "FACTOR, N_REAL, EFFECT, N = 3.0, 500, 9.0, 500"),
+        (4, "FACTOR, N_NON_NULL, EFFECT, N = 1.3, 0, 1.0, 100"),
+        (4, "FACTOR, N_NON_NULL, EFFECT, N = 3.0, 500, 9.0, 500"),
         (5, "CUT, SD = 2.0, 1.0"),
         (5, "CUT, SD = 5.0, 1.0"),
         (5, "CUT, SD = 5.0, 4.0"),
@@ -65,6 +65,20 @@ def test_every_question_has_a_place_to_answer(tmp_path):
             len(re.findall(r"(?m)^\*\*(?:Predict|Explain)", cell.source)) for cell in lesson.cells
         ]
         assert any(asks) and asks[:-1] == [cell.cell_type == "raw" for cell in lesson.cells[1:]]
+
+
+@pytest.mark.may_need_data
+def test_only_the_teachers_copy_of_a_problem_has_its_solution(cli, here, execute):
+    cli("lessons", "class", "--problems")
+    cli("lessons", "teacher", "--problems", "--solutions")
+    assert len(list((here / "class").iterdir())) == 8
+    for path in (here / "class").iterdir():
+        set_as_work, solved = nbformat.read(path, 4), nbformat.read(here / "teacher" / path.name, 4)
+        nbformat.validate(set_as_work)
+        assert not re.search("Solution|assert|ipynb", nbformat.writes(set_as_work))
+        places = sum(cell.source == "My answer: " for cell in set_as_work.cells)
+        assert places == nbformat.writes(solved).count("**Solution.**") == 5
+    assert outputs(execute(here / "class/problem_2_two_groups.ipynb")) == []
 
 
 def test_students_work_is_not_overwritten(cli):

@@ -18,8 +18,8 @@ def _is_picture(output: Any) -> bool:
 
 def _prefix(docname: str) -> str:
     """The numbers of a page's part and chapter, as in "2.4.", or nothing outside the book."""
-    match = re.match(r"(\d)_\w+/(?:lesson_)?(\d+)_", docname)
-    return f"{match[1]}.{int(match[2])}." if match else ""
+    match = re.match(r"(\d+)_\w+/(?:lesson_)?(\d+)_", docname)
+    return f"{int(match[1])}.{int(match[2])}." if match else ""
 
 
 def _figure_cells(output: Any, caption: Caption, number: str) -> list[Any]:

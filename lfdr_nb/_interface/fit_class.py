@@ -623,7 +623,7 @@ class Fit:
         `locus_qvalue` is its mean over all the leads that are at least as strong. With signs,
         `lead_shrunk_z` and `lead_shrunk_beta` estimate the lead's true effect. All of them allow
         for the lead being the best of its neighbours. With too few leads to learn from, the
-        q-value is a cautious one and the others are NaN. A list chosen by `locus_fdr` says so.
+        q-value is a conservative one and the others are NaN. A list chosen by `locus_fdr` says so.
 
         Parameters
         ----------

@@ -17,7 +17,7 @@ from .points import Points, placed, subset
 from ..estimators.jackknife import LONGEST_CHROMOSOME
 
 # %% ../../nbs/07_loci/01_clumping.ipynb #dc336a42
-LOCUS_DISTANCE = 500_000  # bases; the customary reach, which few stretches of linkage exceed
+LOCUS_DISTANCE = 500_000  # bases; the customary reach, which LD seldom exceeds
 
 
 def clump(hits: Points, strongest_first: NDArray[Any], distance: float) -> NDArray[np.intp]:

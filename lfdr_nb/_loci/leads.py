@@ -84,7 +84,9 @@ class LeadFit:
 
 
 FEWEST_LEADS = 100  # with fewer, the size of a false clump is too uncertain to spend
-_IMAGINARY_LONERS = 5  # false loci of one variant, which decide only if nearly all leads are real
+_LONE_PSEUDO_COUNT = (
+    5  # false loci of one variant, which decide only if nearly all leads are non-null
+)
 _ROUNDS = 3  # the clump size and the weights of the leads settle within this many
 
 
@@ -124,8 +126,8 @@ def fit_leads(
     for _ in range(_ROUNDS):
         chance_false = lfsr(fit_with(clump_size), size)
         weights = chance_false / still_open
-        variants = weights @ clumps + _IMAGINARY_LONERS
-        clump_size = max(float(variants / (weights.sum() + _IMAGINARY_LONERS)), 1)
+        variants = weights @ clumps + _LONE_PSEUDO_COUNT
+        clump_size = max(float(variants / (weights.sum() + _LONE_PSEUDO_COUNT)), 1)
     return LeadFit(fit_with(clump_size), cut, clump_size)
 
 # %% ../../nbs/07_loci/03_locus_lfdr.ipynb #ec01ac93

@@ -155,7 +155,7 @@ GENOME_WIDE = 5e-8  # Bonferroni's rule for about a million independent common v
 SAFE_FDR = 0.05  # the customary rate for a list that is published
 _FEW_LEADS = (
     f"Fewer than {FEWEST_LEADS} leads stand well apart with exact p-values, which is too few to "
-    "learn from. So locus_qvalue is the cautious rule of Benjamini and Hochberg, and locus_lfdr "
+    "learn from. So locus_qvalue is Benjamini and Hochberg's conservative rule, and locus_lfdr "
     "and the leads' shrunk effects are left empty. A whole genome has enough."
 )
 

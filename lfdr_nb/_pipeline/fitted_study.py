@@ -98,7 +98,7 @@ class FittedStudy:
         return Scorer(self.null, self.priors, effects, self.second)
 
     def fit_spreads(self) -> dict[str, posterior.Spread | None]:
-        """How real effects vary in size, in the pooled fit ("") and in each class."""
+        """How non-null effects vary in size, in the pooled fit ("") and in each class."""
         for group in (name for name in ("", *self.classes) if name not in self.spreads):
             model, spread = self.classes.get(group, self.pooled).model, None
             if self.settings.method == "auto" and isinstance(model, TwoGroups) and model.pi0 < 1:

@@ -219,7 +219,7 @@ def doubts(
     if seems_adjusted and not (is_genes_own and is_of_genes(plan, roles, sample)):
         message = (
             f"The column {plan.test.column!r} seems to be adjusted for many tests. Such values "
-            "are too large, so real effects will be missed. Name the unadjusted column."
+            "are too large, so non-null effects will be missed. Name the unadjusted column."
         )
         warnings.append(LfdrWarning("adjusted_p", message))
     if "df" in flags and not any(test.df or test.df_column for test in plan.statistics):

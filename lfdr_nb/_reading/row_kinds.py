@@ -154,7 +154,7 @@ def _about_further_tests(kinds: RowKinds, chosen: str | None) -> list[LfdrWarnin
     holds = f"The column {kinds.column} holds {listed(kinds.labels)}."
     choose = f"Choose the rows that you mean with {flag('test')}."
     if any(ending.startswith(("X", ":", "*")) for ending in endings):
-        caution = f"{chosen} is the effect where the covariate is 0, and may miss real effects."
+        caution = f"{chosen} is the effect where the covariate is 0, and may miss non-null effects."
         message = f"{holds} With an interaction in the model, {caution} {choose}"
         return [LfdrWarning("interaction", message)]
     if any(endings):

@@ -234,7 +234,7 @@ def _read(reading: dict[str, Any]) -> list[tuple[str, str]]:
 
 # %% ../../nbs/internals/09_views/02_text.ipynb #54c655d8
 _FAMILIES = {"points": " of fixed effect sizes", "scales": " of normal effects"}
-_UNDECIDED = ". The histogram cannot tell whether this is inflation or many small real effects."
+_UNDECIDED = ". The histogram cannot tell whether this is inflation or many small effects."
 
 
 _PER = {"SD": "for each SD of its normal score", "higher value": "for its higher value"}
@@ -301,7 +301,7 @@ def _ld_score_line(data: dict[str, Any]) -> tuple[str, str]:
         )
     text += "."
     if data["null_width"] == "measured":
-        text += " This settles the null's width, and what is left is taken as real."
+        text += " This settles the null's width, and what is left is taken as signal."
     return "LD scores", f"{text} The scores must suit the study's ancestry."
 
 
@@ -390,7 +390,7 @@ def about_false(share: float, of: int, is_bound: bool = False) -> str:
         percent = math.ceil(round(100 * share, 9)) or 1
         if percent >= 100:
             return " The study has too few leads to say how many of them are false."
-        return f" By a cautious rule, up to {percent}% may be false."
+        return f" By a conservative rule, up to {percent}% may be false."
     if share * of < 1:
         return " Fewer than one of them is expected to be false."
     return f" About {share * of:,.0f} of them ({share:.0%}) can be expected to be false."

@@ -59,7 +59,7 @@ def lfsr(model: Mixture, z: Floats) -> Floats:
 
 
 def is_past_the_grid(model: Mixture, z: Floats) -> Mask:
-    """Which tests lie where a mixture's fixed sizes are too far apart to shrink towards."""
+    """Which tests lie where a mixture's point masses are too far apart to shrink towards."""
     has_a_grid = not isinstance(model, TwoGroups | ScaleMixture) and model.pi0 < 1
     return has_a_grid & (np.abs(z) > GRID_END)
 

@@ -107,7 +107,7 @@ def pieces(tests_at: Floats) -> list[Floats]:
 
 
 def pruned(evidence: Evidence, chains: list[list[Any]], covariates: int) -> Mask:
-    """The columns that pay their way. A chain lists pieces' columns, and loses its last first."""
+    """The columns that gain enough. A chain lists pieces' columns, and loses its last first."""
     kept = np.ones(len(evidence.pull), bool)
     fee = _ENTRY_FEE + np.log(covariates)
     chains = [list(chain) for chain in chains]

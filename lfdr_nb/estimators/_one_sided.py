@@ -73,7 +73,7 @@ def fit_one_sided(summary: Summary) -> OneSidedMixture:
     )
 
 # %% ../../nbs/11_guide/06_other_tests.ipynb #89dd9063
-_MATTERS = 1.1  # a ratio of π₀ that turns a promised 5% into 5.5%
+_MATTERS = 1.1  # a ratio of π₀ that turns a nominal 5% into 5.5%
 _WORTH_A_DOUBT = 1.25  # and one that is worth a warning even when the tests may be two-sided
 _CLEAR_DEVIANCE = 10  # a likelihood ratio of about 150 to 1
 

@@ -32,7 +32,7 @@ _NEGLIGIBLE = 1e-4  # a shape with less weight than this is dropped
 
 @dataclass(frozen=True)
 class Spread:
-    """The sizes of real effects: N(±means[k], sds[k]²), believed with the weight weights[k]."""
+    """The sizes of non-null effects: N(±means[k], sds[k]²), believed with the weight weights[k]."""
 
     means: tuple[float, ...]
     sds: tuple[float, ...]
@@ -72,7 +72,7 @@ def _fit_shape(summary: Summary, start: TwoGroups, shape: float) -> tuple[float,
 
 
 def fit_spread(summary: Summary, model: TwoGroups, redundancy: float = 1) -> Spread:
-    """The shapes that the real effects of a study could have, weighted by their likelihoods."""
+    """The shapes that the non-null effects of a study could have, weighted by their likelihoods."""
     means, sds, heights = np.transpose([_fit_shape(summary, model, shape) for shape in _SHAPES])
     weights = special.softmax(np.log(_SHAPE_PRIOR) + heights / redundancy)
     kept = weights > _NEGLIGIBLE
@@ -121,7 +121,7 @@ class Prior:
     spread: Spread | None = None  # if not, the sizes are the model's own
 
     def _real_curves(self, size: Floats) -> tuple[Floats, Floats, Floats]:
-        """The log weight, mean and standard deviation of each curve of real effects."""
+        """The log weight, mean and standard deviation of each curve of non-null effects."""
         memberships = log_memberships(self.model, size)[1:]
         if self.spread:
             log_real = special.logsumexp(memberships, axis=0)

@@ -155,7 +155,7 @@ def check_dominance(
 _FEWEST_FOR_SHAPE = 2500  # tests; with fewer, the quantiles are too noisy to compare
 _QUANTILES = (0.25, 0.5, 0.85)  # of |z|: spread out, and all short of where effects show
 _WIDE, _NARROW = 1.03, 0.97  # a factor nearer to 1 than these changes few discoveries
-_LOW_MEAN = 0.9  # of χ², where a few real effects could hide a smaller shortfall
+_LOW_MEAN = 0.9  # of χ², where a few non-null effects could hide a smaller shortfall
 _GC_ERROR = 2.33  # over √N, the standard error of λ_GC
 
 
@@ -228,9 +228,9 @@ def _width_warning(summary: Summary, width: _Width) -> LfdrWarning:
     return LfdrWarning(
         "inflation",
         f"{the} null looks {width.factor:.2f} times too wide in χ² (λ_GC {gc:.3f}). Confounding "
-        "does this and gives false discoveries; many weak real effects do it too, and the "
+        "does this and gives false discoveries; many weak effects do it too, and the "
         "histogram cannot tell which. If you know the factor from outside the histogram, give it "
-        f"with {flag('inflation')}. Only if you expect few real effects, use "
+        f"with {flag('inflation')}. Only if you expect few non-null effects, use "
         f"{flag('inflation', word='estimate')}.",
     )
 
@@ -254,10 +254,10 @@ def _has_a_full_centre(summary: Summary, significant: float) -> bool:
 def _has_a_cliff(summary: Summary, fitted: Mixture) -> bool:
     """Whether far fewer tests lie below some |z| than even the best fit expects."""
     edges = np.array([summary.quantile(q) for q in (0, *_CLIFF_QUANTILES)])
-    # Every mixture is fitted with a few imaginary null tests, as a cautious prior. They would fill
+    # Every mixture is fitted with a few null pseudo-counts, as a safe prior. They would fill
     # the gap in a short list, so we take them out again.
-    imaginary = min(_NULL_PSEUDO_COUNT / (summary.n + _NULL_PSEUDO_COUNT), fitted.pi0)
-    share_beyond = (fitted.tail(edges) - imaginary * p_from_z(edges)) / (1 - imaginary)
+    pseudo_counts = min(_NULL_PSEUDO_COUNT / (summary.n + _NULL_PSEUDO_COUNT), fitted.pi0)
+    share_beyond = (fitted.tail(edges) - pseudo_counts * p_from_z(edges)) / (1 - pseudo_counts)
     expected = summary.n * (1 - share_beyond)
     seen = summary.n - summary.beyond(edges)
     is_sure = _at_most(seen, expected.clip(0)) < _CLIFF_CHANCE
@@ -287,7 +287,7 @@ def check_selection(
 
 
 ENOUGH_TESTS = (
-    300  # with fewer, a study that is a tenth real has under thirty effects to learn from
+    300  # with fewer, a study that is a tenth non-null has under thirty effects to learn from
 )
 
 
@@ -303,12 +303,12 @@ def check_size(summary: Summary) -> LfdrWarning | None:
 
 # %% ../../nbs/11_guide/03_checks.ipynb #b0869421
 def check_total(tail: Summary, model: Model) -> LfdrWarning | None:
-    """Warn if a tail is so long for its total that most of the study would have to be real."""
+    """Warn if a tail is so long for its total that most of the study would have to be non-null."""
     if model.pi0 >= 0.5:
         return None
     return LfdrWarning(
         "small_total",
-        f"This tail is so long that most of the {tail.total:,.0f} tests would have to be real (π₀ "
+        f"This tail is so long that most of the {tail.total:,.0f} tests must be non-null (π₀ "
         f"= {model.pi0:.2f}). Unless you expected that, many discoveries are false. Check "
         f"{flag('total-tests')}, and whether the study is inflated.",
     )

@@ -30,7 +30,7 @@ def estimate_inflation(summary: Summary) -> tuple[float, float]:
     """The factor that widens the null, and the χ² evidence that it is above 1."""
     from scipy.optimize import nnls
 
-    ceiling = lambda_gc(summary)  # real effects can only add to it
+    ceiling = lambda_gc(summary)  # non-null effects can only add to it
     if ceiling <= 1:
         return ceiling, 0.0
     counts = -np.diff(summary.beyond(_EDGES))

@@ -43,7 +43,9 @@ def _best_pi0(ratio: Floats, counts: Floats) -> tuple[float, float]:
 # %% ../../nbs/03_estimating/02_likelihood.ipynb #37f194c5
 # The values of √λ to scan: well within the noise's width of each other where tests are many.
 _SCAN = np.concatenate([np.arange(0.1, 1, 0.1), np.arange(1, 8, 0.25), np.geomspace(8, 1e4, 80)])
-_VISIBLE = 10  # standard errors of the mean χ²; a smaller λ could be noise even if all were real
+_VISIBLE = (
+    10  # standard errors of the mean χ²; a smaller λ could be noise even if all were non-null
+)
 _PEAKS_REFINED = 4  # the scan is fine enough that the top is among its few highest peaks
 
 

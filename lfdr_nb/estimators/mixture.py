@@ -85,7 +85,7 @@ def _best_weights(likelihood: Floats, counts: Floats, weights: Floats) -> Floats
 _FINE_BINS = 64  # to a unit of |z|, where tests are many
 _COARSE_BINS = 8  # to a unit, where they are few
 _FEW_FROM = 4  # in |z|
-_NULL_PSEUDO_COUNT = 10  # imaginary null tests, which settle near-ties on the cautious side
+_NULL_PSEUDO_COUNT = 10  # null tests that we add, to settle near-ties on the safe side
 _LEAST_LOG_RATIO = -200  # to a bin's best component; it keeps every density above 0
 _EM_STEPS = 10  # enough to give Newton's method a good start
 _NO_TESTS = 1e-6  # a component that expects fewer tests than this is dropped
@@ -108,7 +108,7 @@ def _mixing_weights(log_ratios: Floats, counts: Floats) -> Floats:
     relative = log_ratios - log_ratios.max(1, keepdims=True)
     likelihood = np.exp(np.maximum(relative, _LEAST_LOG_RATIO))
 
-    # The imaginary tests are one more bin, which only the null can explain.
+    # The pseudo-counts are one more bin, which only the null can explain.
     likelihood = np.vstack([likelihood, np.arange(components) == 0])
     counts = np.append(counts, _NULL_PSEUDO_COUNT)
 

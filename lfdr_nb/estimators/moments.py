@@ -54,6 +54,6 @@ def fit_moments(summary: Summary) -> TwoGroups:
     if in_range(pi0, ncp):
         return TwoGroups.of(pi0, ncp)
     excess = summary.m1 - 1
-    if excess > max(1, _SURE_EXCESS * np.sqrt(2 / summary.n)):  # so take every test as real
+    if excess > max(1, _SURE_EXCESS * np.sqrt(2 / summary.n)):  # so take every test as non-null
         return TwoGroups.of(0, ncp if ncp > 0 else excess)
     return TwoGroups.of(1, 0)

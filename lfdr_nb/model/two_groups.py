@@ -37,7 +37,7 @@ _SMALLEST_LOG_FACTOR = -30  # below it, cosh y could overflow while the product 
 
 def psi(z: ArrayLike, pi0: float, ncp: float) -> Floats:
     """The LFDR at x = z²."""
-    # The odds that a test is real are e^c cosh y.
+    # The odds that a test is non-null are e^c cosh y.
     c = -special.logit(pi0) - ncp / 2
     y = np.multiply(z, np.sqrt(ncp))
     with np.errstate(over="ignore"):  # odds beyond 1e308 give the right limit, 0

@@ -39,7 +39,7 @@ SHAPES: dict[str, Callable[[Floats], tuple[Any, Any]]] = {
 def draw_with_covariate(
     name: str, number: int, n: int = 200_000
 ) -> tuple[Floats, Floats, Mask, Floats]:
-    """One replicate's z, its covariate, which tests are real, and the oracle's LFDR."""
+    """One replicate's z, its covariate, which tests are non-null, and the oracle's LFDR."""
     rng = np.random.default_rng([12, list(SHAPES).index(name), number, n])
     rank = rng.random(n)
     share, size = SHAPES[name](rank)

@@ -21,7 +21,7 @@ from .._interface.fitting import fit
 from ._linked_worlds import ACCIDENTAL_R2, cached_genome
 
 # %% ../../nbs/internals/12_simulations/06_inflated_worlds.ipynb #abf24699
-# For each shape: the chance of being real per unit of score, and the scale of the true z.
+# For each shape: the chance of being non-null per unit of score, and the scale of the true z.
 _SHAPES = {"normal": (0.004, 1.8), "heavy-tailed": (0.004, 1.2), "faint": (0.02, 0.7)}
 LD_WORLDS = (*_SHAPES, "real LD")
 FACTORS = (1.0, 1.05, 1.2)

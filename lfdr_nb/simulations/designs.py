@@ -29,7 +29,7 @@ from ..model.statistics import p_from_z, z_from_p
 # %% ../../nbs/09_simulations/01_designs.ipynb #9700eee3
 @dataclass(frozen=True)
 class Simulated:
-    """Simulated statistics, which of them are real, and the true model if it is known."""
+    """Simulated statistics, which of them are non-null, and the true model if it is known."""
 
     z: Floats
     real: NDArray[np.bool_]
@@ -78,7 +78,7 @@ def algorithm_1(
     n : int
         The number of tests.
     odds_ratio, odds_ratio_sd : float
-        The mean and the standard deviation of the real tests' odds ratios.
+        The mean and the standard deviation of the non-null tests' odds ratios.
     sigma : float
         The standard error of a log odds ratio.
     seed : optional

@@ -78,7 +78,7 @@ def _spread_model(share: float, scale: float, df: float) -> Mixture:
     return Mixture(1 - share, tuple(means), tuple(share * weights[held] / weights.sum()))
 
 # %% ../../nbs/09_simulations/05_scenarios.ipynb #ab0524b0
-_SPREADS = {  # the share of real tests, the scale of their effects, and the effects' df
+_SPREADS = {  # the share of non-null tests, the scale of their effects, and the effects' df
     "normal effects": (0.02, 3, np.inf),
     "t₂ effects": (0.02, 2, 2),
     "polygenic": (0.3, 1, np.inf),

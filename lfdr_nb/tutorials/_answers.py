@@ -148,14 +148,14 @@ _Z, _REAL = (
 )
 _add(
     "1.4",
-    lambda z, real, low, high: np.mean(~real[_inside(abs(z), low, high)]),
+    lambda z, non_null, low, high: np.mean(~non_null[_inside(abs(z), low, high)]),
     [(_Z, _REAL, 2, 3), (_Z, _REAL, 2.4, 4), (_Z, _REAL, 2.2, 2.9)],
     [
         "First find the tests that lie in the window.",
-        "Join two conditions with &, each in brackets. ~real marks the nulls.",
+        "Join two conditions with &, each in brackets. ~non_null marks the nulls.",
     ],
     {
-        "That is the share that is real.": lambda z, r, a, b: np.mean(r[_inside(abs(z), a, b)]),
+        "That is the share that is non-null.": lambda z, r, a, b: np.mean(r[_inside(abs(z), a, b)]),
         "You left out the negative z. Use its size.": lambda z, r, a, b: np.mean(
             ~r[_inside(z, a, b)]
         ),
@@ -253,7 +253,7 @@ _add(
     ],
     {
         "Right numbers, wrong order: pi0 comes first.": lambda a, b: moment_estimates(a, b)[::-1],
-        "Your first number is the share that is real.": lambda a, b: (
+        "Your first number is the share that is non-null.": lambda a, b: (
             1 - moment_estimates(a, b)[0],
             moment_estimates(a, b)[1],
         ),
@@ -270,12 +270,12 @@ _add(
     lambda x, pi0, ncp: psi(np.sqrt(x), pi0, ncp),
     [(12.0, 0.9, 16.0), (0.0, 0.9, 4.0), ([1.0, 20.0], 0.99, 9.0)],
     [
-        "Find the odds of being real first. Use numpy's functions, since x may be an array.",
-        "Odds of 3 to 1 for real mean a chance of 1 in 4 for null.",
+        "Find the odds of being non-null first. Use numpy's functions, since x may be an array.",
+        "Odds of 3 to 1 for non-null mean a chance of 1 in 4 for null.",
     ],
     {
-        "That is the chance of being real.": lambda x, p, n: 1 - psi(np.sqrt(x), p, n),
-        "Those are the odds of being real. Turn them into a chance.": _odds,
+        "That is the chance of being non-null.": lambda x, p, n: 1 - psi(np.sqrt(x), p, n),
+        "Those are the odds of being non-null. Turn them into a chance.": _odds,
         "Those are the odds of being null. Turn them into a chance.": lambda u, p, n: (
             1 / _odds(u, p, n)
         ),
@@ -289,7 +289,7 @@ _add(
     lambda u, pi0, ncp: threshold(u, pi0, ncp),
     [(0.2, 0.9, 16.0), (0.01, 0.99, 9.0), (0.2, 0.05, 1.0)],
     [
-        "What are the odds of being real when the LFDR is exactly u?",
+        "What are the odds of being non-null when the LFDR is exactly u?",
         "Set your odds from 2.3 equal to (1 - u) / u, and get the cosh alone on one side.",
     ],
     {
@@ -299,7 +299,7 @@ _add(
         "arccosh has no answer below 1. There, every x already qualifies.": lambda u, p, n: (
             threshold(u, p, n) or np.nan
         ),
-        "You used the odds of being null where those of being real belong.": lambda u, p, n: (
+        "You used the odds of being null where those of being non-null belong.": lambda u, p, n: (
             threshold(1 - u, p, n)
         ),
         "If k is at most 1, every x qualifies. Which h says that?": lambda u, p, n: (
@@ -547,8 +547,8 @@ def _two_means(first: Any, second: Any, won: Any) -> tuple[float, float]:
 
 
 def _chance_real(z: Any, pi0: float, spread: float) -> Any:
-    real = (1 - pi0) * np.exp(-((z / spread) ** 2) / 2) / spread
-    return real / (real + pi0 * np.exp(-(z**2) / 2))
+    non_null = (1 - pi0) * np.exp(-((z / spread) ** 2) / 2) / spread
+    return non_null / (non_null + pi0 * np.exp(-(z**2) / 2))
 
 
 def _chance(mu: Any, times: float) -> Any:
@@ -606,17 +606,17 @@ _add(
     lambda z, pi0, sd: _chance_real(z, pi0, np.hypot(1, sd)) * sd**2 / (1 + sd**2) * z,
     [(3.0, 0.9, 2.0), ([-4.0, 1.0], 0.5, 1.5)],
     [
-        "There are two steps: is it real, and if so how large?",
-        "Weigh the two densities at z by pi0 and 1 - pi0. A real z has the variance 1 + sd².",
+        "There are two steps: is it non-null, and if so how large?",
+        "Weigh the two densities at z by pi0 and 1 - pi0. A non-null z has the variance 1 + sd².",
     ],
     {
-        "That is right if the variant is real. It may be null.": lambda z, p, s: (
+        "That is right if the variant is non-null. It may be null.": lambda z, p, s: (
             s**2 / (1 + s**2) * z
         ),
-        "Even a real variant's z holds noise, and must be shrunk.": lambda z, p, s: (
+        "Even a non-null variant's z holds noise, and must be shrunk.": lambda z, p, s: (
             _chance_real(z, p, np.hypot(1, s)) * z
         ),
-        "A real z is effect plus noise, so it is wider than sd.": lambda z, p, s: (
+        "A non-null z is effect plus noise, so it is wider than sd.": lambda z, p, s: (
             _chance_real(z, p, s) * s**2 / (1 + s**2) * z
         ),
         "stats.norm.pdf wants a standard deviation, and you gave it a variance.": lambda z, p, s: (

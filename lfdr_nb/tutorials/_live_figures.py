@@ -30,13 +30,13 @@ def _two_groups(percent: float, effect: float) -> Frame:
     model = TwoGroups.of(1 - percent / 100, effect**2)
     curves = {
         "null": model.pi0 * stats.halfnorm.pdf(_SIZES),
-        "real": (1 - model.pi0) * stats.foldnorm.pdf(_SIZES, effect),
+        "non-null": (1 - model.pi0) * stats.foldnorm.pdf(_SIZES, effect),
         "LFDR": model.lfdr(_SIZES),
     }
     cut = np.sqrt(model.threshold(_LEVEL))
     lines = [
         f"The LFDR falls to 0.2 at |z| = {cut:.2f}.",
-        f"{stats.foldnorm.sf(cut, effect):.0%} of real effects lie beyond that.",
+        f"{stats.foldnorm.sf(cut, effect):.0%} of non-null effects lie beyond that.",
     ]
     return Frame(pd.DataFrame(curves, _SIZES), cut, lines)
 
@@ -44,10 +44,10 @@ def _two_groups(percent: float, effect: float) -> Frame:
 def two_groups() -> LiveFigure:
     """The two densities and the LFDR, as the prior changes."""
     sliders = [
-        Slider("percent", "Real tests (%)", 1, 21, 4, start=9),
+        Slider("percent", "Non-null tests (%)", 1, 21, 4, start=9),
         Slider("effect", "Their true z, √λ", 1.5, 6, 0.5, start=3.5),
     ]
-    groups = {"null": COLOURS["null"], "real": COLOURS["signal"]}
+    groups = {"null": COLOURS["null"], "non-null": COLOURS["signal"]}
     panels = [
         Panel("density (cut at 0.15)", groups, (0, 0.15), stacked=True),
         Panel("probability of being null", {"LFDR": COLOURS["mm"]}, (0, 1)),
@@ -77,10 +77,10 @@ def _costs(cost: float, percent: float) -> Frame:
 
 
 def costs() -> LiveFigure:
-    """The expected loss of every cut, as a false discovery grows dearer."""
+    """The expected loss of every cut, as a false discovery grows costlier."""
     sliders = [
         Slider("cost", "Cost of a false one", 1, 19, 1.5, start=4),
-        Slider("percent", "Real tests (%)", 2, 10, 2, start=10),
+        Slider("percent", "Non-null tests (%)", 2, 10, 2, start=10),
     ]
     colours = {"false discoveries": COLOURS["null"], "missed effects": COLOURS["signal"]}
     panel = Panel("loss in 1,000 tests", colours | {"total": COLOURS["mm"]}, (0, 150))
@@ -126,7 +126,7 @@ def inflation() -> LiveFigure:
         lines = [
             f"Simulated. λ_GC is {lambda_gc(summary):.2f}.",
             f"{found.sum():,} tests are reported below 0.2.",
-            f"Promised {promised:.0%} false; really {actual:.0%}.",
+            f"FDP stated {promised:.0%}; actual {actual:.0%}.",
         ]
         return Frame(pd.DataFrame(curves, _SIZES), np.sqrt(fitted.threshold(_LEVEL)), lines)
 

@@ -30,7 +30,10 @@ def picture(pi0: float = 0.9, ncp: float = 9.0, n: int = 10_000, u: float = 0.2)
 
     figure = Figure((8, 3.3), layout="constrained")
     left, right = figure.subplots(1, 2)
-    for name, members, colour in (("null", ~study.real, "null"), ("real", study.real, "signal")):
+    for name, members, colour in (
+        ("null", ~study.real, "null"),
+        ("non-null", study.real, "signal"),
+    ):
         left.hist(
             size[members], np.linspace(0, 9, 46), histtype="step", color=COLOURS[colour], label=name
         )
