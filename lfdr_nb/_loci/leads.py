@@ -83,7 +83,7 @@ class LeadFit:
     clump_size: float  # the mean number of variants beyond the cut in a false locus
 
 
-FEWEST_LEADS = 100  # with fewer, the size of a false clump is too uncertain to spend
+FEWEST_LEADS = 100  # with fewer, the size of a false clump is too uncertain to use
 _LONE_PSEUDO_COUNT = (
     5  # false loci of one variant, which decide only if nearly all leads are non-null
 )

@@ -276,7 +276,7 @@ def covariate(result: Result, ax: Axes | None = None) -> Axes:
 
 def odds_ratios(result: Result, ax: Axes | None = None) -> Axes:
     """Each covariate's odds ratio and its interval. Those that were left out are hollow."""
-    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
     _with_covariates(result)
     rows = text.covariates(result.fitted)
@@ -297,7 +297,10 @@ def odds_ratios(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(len(rows)), ticks)
     ax.set(xscale="log", ylim=(len(rows) - 0.5, -0.5))
     ax.set_xlabel("odds ratio of being non-null, with its 95% interval")
-    ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+    low, high = ax.get_xlim()
+    has_round_ticks = high > 5 * low  # so that two or more of 0.5, 1, 2 and 5 fall on the axis
+    ticks_at = LogLocator(subs=(1, 2, 5)) if has_round_ticks else MaxNLocator(6)
+    ax.xaxis.set(major_locator=ticks_at, minor_formatter=NullFormatter())
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     if len(labels) < 2:
         ax.legend(frameon=False)

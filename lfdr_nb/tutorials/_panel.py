@@ -22,6 +22,6 @@ def read_panel() -> tuple[pd.DataFrame, Floats]:
         n_people = len(people.readlines())
     # After three opening bytes, PLINK packs the genotypes of four people into each byte.
     packed = np.fromfile(f"{prefix}.bed", np.uint8, offset=3).reshape(len(variants), -1)
-    codes = (packed[:, :, None] >> np.uint8([0, 2, 4, 6])) & 3
+    codes = (packed[:, :, None] >> np.arange(0, 8, 2, dtype=np.uint8)) & 3
     copies = np.array([2, np.nan, 1, 0])[codes.reshape(len(variants), -1)[:, :n_people]]
     return variants, copies
