@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from lfdr_nb.tutorials import exercises
-from lfdr_nb.tutorials.exercises import EXERCISES, check, use
+from lfdr_nb.tutorials.exercises import EXERCISES, check, sum_up, use
 
 each_exercise = pytest.mark.parametrize("number", EXERCISES)
 
@@ -81,6 +81,54 @@ def test_a_students_slip_is_named(number, attempt, words):
 )
 def test_other_right_answers_are_accepted(number, attempt):
     assert check(number, attempt)
+
+
+def with_one_input_changed(answer, place, change):
+    return lambda *inputs: answer(*inputs[:place], change(inputs[place]), *inputs[place + 1 :])
+
+
+@each_exercise
+def test_an_answer_that_misuses_any_one_input_is_rejected(number):
+    exercise = EXERCISES[number]
+    for place, first in enumerate(exercise.cases[0]):
+        changes = [lambda _, first=first: first]  # it is ignored
+        if np.ndim(first) == 0:
+            changes += [lambda v, factor=factor: factor * v for factor in (0.5, 0.9, 1.1, 2)]
+        else:
+            changes += [lambda v: v[1:], lambda v: v[:-1]]
+        for i, change in enumerate(changes):
+            assert not check(number, with_one_input_changed(exercise.answer, place, change)), i
+
+
+@pytest.mark.parametrize(
+    ("number", "attempt"),
+    [
+        ("1.6", lambda scores, alpha: np.sum(scores <= 2 * alpha)),
+        ("1.6", lambda scores, alpha: np.sum(scores <= 2.5 * alpha)),
+        ("4.2", lambda z: np.sort(z**2)[2] / 0.4549),
+        ("5.3", lambda z, pi0, sd: EXERCISES["5.3"].answer(z, pi0, min(sd, 2))),
+    ],
+)
+def test_an_answer_that_fits_only_the_chosen_inputs_is_rejected(number, attempt):
+    exercise = EXERCISES[number]
+    assert all(np.allclose(attempt(*case), exercise.answer(*case)) for case in exercise.cases)
+    assert not check(number, attempt)
+
+
+def test_our_answer_never_passes_for_the_students(capsys):
+    """The lessons of earlier releases rebind the student's name, and may be run twice."""
+    moments = use("2.1", use("2.1", lambda x: (0, 0)))
+    assert capsys.readouterr().out.count("Using our answer") == 2
+    assert moments(np.array([1.0, 3.0])) == (2, 5)
+
+
+def test_the_sum_is_of_the_answers_as_they_now_stand():
+    exercises._attempts.clear()
+    kernel = {"check": check}
+    exec('def mine(n, alpha): return n * alpha\ncheck("1.1", mine)', kernel)
+    assert "1.1  ✓ right\n1.2  – not answered" in sum_up(1).message
+    exec("def mine(n, alpha): return n", kernel)  # and it is not checked again
+    assert "1.1  ✗ wrong" in sum_up(1, "<b>A</b>").message and "0 of 6" in sum_up(1).message
 
 
 def test_a_right_answer_cannot_spoil_the_study():

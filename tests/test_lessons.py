@@ -1,5 +1,6 @@
 """The lessons as a class gets them."""
 
+import ast
 import os
 import re
 import secrets
@@ -31,6 +32,25 @@ def test_a_lesson_runs_with_and_without_solutions(tmp_path, execute, lesson, sol
     assert re.findall(r"Exercise (\S+) is right", shown) == numbers * solutions
     assert re.findall(r"our answer to exercise (\S+)", shown) == numbers * (not solutions)
     assert ("Solution" in nbformat.writes(notebook)) == solutions and "stderr" not in shown
+    assert f"{len(numbers) * solutions} of {len(numbers)} are right" in shown
+
+
+@pytest.mark.parametrize("lesson", range(1, 6))
+def test_a_lesson_goes_on_after_a_syntax_error_in_every_exercise(tmp_path, execute, lesson):
+    path = copy_lessons(tmp_path)[lesson - 1]
+    text, exercises = re.subn(r"return \.\.\.", "return (", path.read_text())
+    path.write_text(text)
+    shown = outputs(execute(path))
+    assert [each["ename"] for each in shown if "ename" in each] == ["SyntaxError"] * exercises
+    assert f"0 of {exercises} are right" in str(shown[-1])
+
+
+def test_no_lesson_rebinds_a_students_function(tmp_path):
+    for path in copy_lessons(tmp_path):
+        code = "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
+        theirs = set(re.findall(r'check\("[\d.]+", (\w+)\)', code))
+        names = (node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name))
+        assert theirs and not theirs & {n.id for n in names if isinstance(n.ctx, ast.Store)}
 
 
 @pytest.mark.parametrize(

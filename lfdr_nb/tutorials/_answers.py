@@ -142,14 +142,14 @@ def _running(scores: Any) -> Any:
     return scores.cumsum() / np.arange(1, len(scores) + 1)
 
 
-_Z, _REAL = (
+_Z, _NON_NULL = (
     [0.3, -2.5, 2.2, 2.9, -2.1, 3.4, -0.8, 2.6],
     [False, False, False, True, False, True, False, True],
 )
 _add(
     "1.4",
     lambda z, non_null, low, high: np.mean(~non_null[_inside(abs(z), low, high)]),
-    [(_Z, _REAL, 2, 3), (_Z, _REAL, 2.4, 4), (_Z, _REAL, 2.2, 2.9)],
+    [(_Z, _NON_NULL, 2, 3), (_Z, _NON_NULL, 2.4, 4), (_Z, _NON_NULL, 2.2, 2.9)],
     [
         "First find the tests that lie in the window.",
         "Join two conditions with &, each in brackets. ~non_null marks the nulls.",
@@ -546,7 +546,7 @@ def _two_means(first: Any, second: Any, won: Any) -> tuple[float, float]:
     return abs(first[won]).mean(), second[won].mean()
 
 
-def _chance_real(z: Any, pi0: float, spread: float) -> Any:
+def _chance_non_null(z: Any, pi0: float, spread: float) -> Any:
     non_null = (1 - pi0) * np.exp(-((z / spread) ** 2) / 2) / spread
     return non_null / (non_null + pi0 * np.exp(-(z**2) / 2))
 
@@ -603,7 +603,7 @@ _add(
 # %% ../../nbs/internals/13_tutorials/00_answers.ipynb #bb2ff391
 _add(
     "5.3",
-    lambda z, pi0, sd: _chance_real(z, pi0, np.hypot(1, sd)) * sd**2 / (1 + sd**2) * z,
+    lambda z, pi0, sd: _chance_non_null(z, pi0, np.hypot(1, sd)) * sd**2 / (1 + sd**2) * z,
     [(3.0, 0.9, 2.0), ([-4.0, 1.0], 0.5, 1.5)],
     [
         "There are two steps: is it non-null, and if so how large?",
@@ -614,16 +614,16 @@ _add(
             s**2 / (1 + s**2) * z
         ),
         "Even a non-null variant's z holds noise, and must be shrunk.": lambda z, p, s: (
-            _chance_real(z, p, np.hypot(1, s)) * z
+            _chance_non_null(z, p, np.hypot(1, s)) * z
         ),
         "A non-null z is effect plus noise, so it is wider than sd.": lambda z, p, s: (
-            _chance_real(z, p, s) * s**2 / (1 + s**2) * z
+            _chance_non_null(z, p, s) * s**2 / (1 + s**2) * z
         ),
         "stats.norm.pdf wants a standard deviation, and you gave it a variance.": lambda z, p, s: (
-            _chance_real(z, p, 1 + s**2) * s**2 / (1 + s**2) * z
+            _chance_non_null(z, p, 1 + s**2) * s**2 / (1 + s**2) * z
         ),
         "You multiplied by the chance of being null.": lambda z, p, s: (
-            (1 - _chance_real(z, p, np.hypot(1, s))) * s**2 / (1 + s**2) * z
+            (1 - _chance_non_null(z, p, np.hypot(1, s))) * s**2 / (1 + s**2) * z
         ),
     },
 )

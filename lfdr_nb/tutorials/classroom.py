@@ -46,6 +46,11 @@ def _in_place_of(solution: dict[str, Any]) -> dict[str, Any]:
     return solution | {"cell_type": "raw", "source": ["My answer: "], "metadata": {}}
 
 
+def _folded_solution(text: str) -> str:
+    """A written solution that stays closed when its cell is run, as a hidden cell does not."""
+    return f"<details><summary>Show the solution</summary>\n\n{text}\n\n</details>"
+
+
 def _as_handed_out(cells: list[Any], solutions: bool, is_problem: bool) -> Iterator[dict[str, Any]]:
     for cell in cells:
         if cell["source"][0].endswith("| solution\n"):
@@ -53,6 +58,11 @@ def _as_handed_out(cells: list[Any], solutions: bool, is_problem: bool) -> Itera
         if cell["source"][0].startswith("**Figure."):
             continue  # a caption would give the result away
         is_solution = cell["source"][0].startswith(("# Solution", "**Solution"))
+        if is_solution and cell["cell_type"] == "markdown" and not is_problem:
+            cell |= {"source": [_folded_solution("".join(cell["source"]))], "metadata": {}}
+        if "return ..." in "".join(cell["source"]):
+            # With this tag, Run All goes on past a student's error.
+            cell["metadata"]["tags"] = ["raises-exception"]
         if solutions or not is_solution:
             yield from _with_places_to_answer(cell)
         elif is_problem:
