@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.errors import AnyPath
@@ -21,6 +20,7 @@ from .._reading.plan import ColumnPlan
 from .._reading.row_counts import RowBatch
 from .._reading.study import StudyReader
 from .._tables.cells import Cells
+from .._tables.engine import pl
 from .._tables.rows import Rows, joined
 from .._writing.typed import kinds_of, number_types, with_numbers
 

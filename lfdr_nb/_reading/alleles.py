@@ -46,7 +46,7 @@ _CODES |= dict.fromkeys(("", "0", ".", "NA", "NAN"), 0)
 
 def allele_codes(place: int, cells: "Cells", column: str) -> Alleles:
     """The numbers of the alleles in one of the `ALLELE_COLUMNS`."""
-    import polars as pl
+    from lfdr_nb._tables.engine import pl
 
     text = cells.text(column)
     if plain(column) in _NAMES_WITH_ALLELES:

@@ -9,8 +9,6 @@ __all__ = ['make_plan']
 from collections.abc import Mapping
 from dataclasses import replace
 
-import polars as pl
-
 from .._basics.advice import flag
 from .._basics.arrays import Mask
 from .._basics.errors import LfdrError, LfdrWarning
@@ -25,6 +23,7 @@ from .rare_variants import rarity_columns
 from .roles import Roles, known_roles, with_unnamed_effects
 from .row_kinds import choose_rows, column_to_watch, explains_repeats
 from .values import StatisticCells, of_other_tests
+from .._tables.engine import pl
 from .._tables.names import column_named
 from ..model.inputs import z_of_zero
 

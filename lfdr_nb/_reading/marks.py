@@ -11,7 +11,6 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.advice import flag
@@ -19,6 +18,7 @@ from .._basics.errors import LfdrWarning
 from .formats import recognise
 from .names import in_sql, likely_tests, words_of
 from .._tables.cells import Cells
+from .._tables.engine import pl
 from .._tables.names import plain
 
 # %% ../../nbs/internals/05_reading/05_marks.ipynb #0b599ce6

@@ -10,7 +10,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from .._basics.advice import flag
 from .._basics.arrays import Floats
@@ -21,6 +20,7 @@ from .names import suggests
 from .plan import ColumnPlan
 from .roles import MOST_COLUMNS_TRIED, Roles
 from .._tables.cells import GROUPED, Cells, labels_of
+from .._tables.engine import pl
 from .._tables.names import column_named
 
 # %% ../../nbs/internals/05_reading/12_positions.ipynb #8d7602b1

@@ -11,7 +11,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import polars as pl
 
 from .._basics.arrays import Floats
 from .._basics.labels import LOCATED_NAME, look_like_variants
@@ -20,6 +19,7 @@ from .formats import GENERIC, ROLES, Format, recognise
 from .names import suggests
 from .plan import Statistic
 from .values import StatisticCells
+from .._tables.engine import pl
 from .._tables.names import plain
 from ..model.inputs import _look_like_ratios
 

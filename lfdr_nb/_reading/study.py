@@ -12,7 +12,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from .._basics.arrays import Floats, Mask
 from .._basics.errors import LfdrError
@@ -36,6 +35,7 @@ from .repeats import Keys, RowSample
 from .row_counts import RowBatch, RowCounts
 from .values import StatisticCells, read_z
 from .._tables.cells import Cells, labels_of, packed_columns
+from .._tables.engine import pl
 from .._tables.keys import name_keys
 from .._tables.tables import Part, Table
 

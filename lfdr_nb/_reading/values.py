@@ -11,13 +11,13 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Mask, Places
 from .marks import marked
 from .plan import ColumnPlan, RowChoice, Statistic
 from .._tables.cells import Cells
+from .._tables.engine import pl
 from ..model import statistics
 from ..model.inputs import Z_LIMIT
 

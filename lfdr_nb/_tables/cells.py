@@ -10,11 +10,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats
 from .._basics.labels import ANSWERS, Labels
+from .engine import pl
 from .rows import Rows
 
 # %% ../../nbs/internals/04_tables/05_cells.ipynb #127e29fa
@@ -52,15 +52,13 @@ def _unpacked(layouts: pl.Series, packed: pl.Series, key: str) -> pl.Series:
 # %% ../../nbs/internals/04_tables/05_cells.ipynb #0f8c379b
 def _respelt(cells: pl.Series, decimal_comma: bool) -> pl.Series:
     """Numbers as people write them, respelt as a program would."""
-    text = pl.col("text").str.replace_all(r"['\s]", "").str.replace_all("[−–]", "-")
+    text = cells.str.replace_all(r"['\s]", "").str.replace_all("[−–]", "-")
     text = text.str.replace(r"(\d)(?:[dD]|[x×*]10\^?)([-+]?\d+)$", "${1}e${2}")
     text = text.str.replace(r"^[<≤]=?", "")
     mark = "." if decimal_comma else ","
     grouped = text.str.contains(rf"^[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?$")
-    text = pl.when(grouped).then(text.str.replace_all(mark, "", literal=True)).otherwise(text)
-    return (
-        pl.DataFrame({"text": cells}).select(text.str.replace(",", ".", literal=True)).to_series()
-    )
+    text = text.str.replace_all(mark, "", literal=True).zip_with(grouped, text)
+    return text.str.replace(",", ".", literal=True)
 
 # %% ../../nbs/internals/04_tables/05_cells.ipynb #3b11cef0
 GROUPED = r"^[1-9]\d{0,2}([.,'’\s]\d{3})+$"  # a whole number with thousands marks
@@ -124,7 +122,7 @@ class Cells:
         words = self.text(column).str.to_lowercase()
         answers = words.replace_strict(ANSWERS, default=None, return_dtype=pl.Float64).to_numpy()
         others = np.flatnonzero(np.isnan(answers))
-        few = Cells(self.text(column, others).to_frame("x"), self.decimal_comma)
+        few = Cells(pl.DataFrame({"x": self.text(column, others)}), self.decimal_comma)
         answers = answers.copy()
         answers[others] = few.numbers("x")
         return answers
@@ -184,7 +182,7 @@ def _mostly_numbers(values: pl.Series, decimal_comma: bool) -> bool:
     if values.dtype.is_nested():
         return False
     step = 1 + len(values) // _CELLS_TRIED
-    some = Cells(values.gather_every(step).to_frame("x"), decimal_comma)
+    some = Cells(pl.DataFrame({"x": values.gather_every(step)}), decimal_comma)
     is_number = np.isfinite(some.numbers("x"))
     words = ~some.is_missing("x", np.flatnonzero(~is_number))
     return bool(is_number.sum() > words.sum())

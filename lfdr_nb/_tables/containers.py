@@ -25,11 +25,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from isal import igzip, isal_zlib
-
 from .._basics.advice import flag
-from .._basics.errors import LfdrError
+from .._basics.errors import LfdrError, check_not_in_browser
 from .._basics.scratch import Scratch
+from .engine import GzipFile, fast_zlib
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -100,6 +99,7 @@ def _the_data(names: list[str], holder: str) -> str:
 
 
 def _sheet_as_text(source: InputFile) -> InputFile:
+    check_not_in_browser("Reading a workbook")
     import openpyxl
 
     sheets = {}
@@ -164,7 +164,7 @@ def _unpack(stream: Any, name: str) -> Any:
         is_bgzip = head[12:14] == b"BC"  # the name of its extra field
         if is_bgzip:
             _check_bgzip_end(stream)
-        return igzip.IGzipFile(fileobj=stream)
+        return GzipFile(fileobj=stream)
     if head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":  # or a skipped frame
         return zstd.ZstdFile(stream, options=_LONG_WINDOW)
     if head.startswith(b"BZh"):
@@ -241,7 +241,7 @@ _DAMAGE: Any = (
     EOFError,
     OSError,
     zlib.error,
-    isal_zlib.error,
+    fast_zlib.error,
     lzma.LZMAError,
     zstd.ZstdError,
     zipfile.BadZipFile,

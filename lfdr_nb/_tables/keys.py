@@ -10,11 +10,11 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats
 from .._basics.labels import Labels, chromosome_hashes
+from .engine import pl
 
 # %% ../../nbs/internals/04_tables/06_keys.ipynb #4f85cdbe
 Keys = NDArray[np.uint64]

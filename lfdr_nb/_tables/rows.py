@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from .containers import decode
+from .engine import compacted, pl
 from .layout import PADDED, is_blank, split
 
 # %% ../../nbs/internals/04_tables/03_rows.ipynb #332d82e4
@@ -128,10 +128,7 @@ class FrameRows:
 
     def take(self, places: NDArray[Any]) -> "FrameRows":
         text = None if self.text is None else [self.text[i] for i in places]
-        # Gathered strings would point into, and so keep alive, the whole batch's memory.
-        packed = self.frame[places].write_ipc(None, compat_level=pl.CompatLevel.oldest())
-        frame = pl.read_ipc(packed.getvalue())
-        return FrameRows(frame.cast(self.frame.schema), self.separator, text)
+        return FrameRows(compacted(self.frame[places]), self.separator, text)
 
 # %% ../../nbs/internals/04_tables/03_rows.ipynb #b14d4921
 @dataclass(frozen=True)

@@ -10,10 +10,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-import polars as pl
-
 from .._basics.errors import LfdrError, disk_errors
 from .cells import Cells
+from .engine import pl
 from .keys import Keys, name_keys
 from .names import Expected, first_present, plain
 from .tables import PandasTable, Table, open_table

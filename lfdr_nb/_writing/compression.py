@@ -12,9 +12,8 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
-from isal import isal_zlib
-
 from .._tables.containers import BGZIP_END, zstd
+from .._tables.engine import fast_zlib
 
 # %% ../../nbs/internals/06_writing/04_compression.ipynb #8f8e0640
 _MEMBER_TEXT = 60_000  # bytes; a member must fit in 65,536 even if its text does not shrink
@@ -28,9 +27,9 @@ def _bgzip(data: bytes) -> bytes:
     members = []
     for start in range(0, len(data), _MEMBER_TEXT):
         piece = data[start : start + _MEMBER_TEXT]
-        packed = isal_zlib.compress(piece, _FAST, wbits=_NO_HEADER)
+        packed = fast_zlib.compress(piece, _FAST, wbits=_NO_HEADER)
         size_less_one = struct.pack("<H", len(packed) + _AROUND_THE_DATA - 1)
-        ending = struct.pack("<II", isal_zlib.crc32(piece), len(piece))
+        ending = struct.pack("<II", fast_zlib.crc32(piece), len(piece))
         members += [_HEADER, size_less_one, packed, ending]
     return b"".join(members)
 

@@ -1,0 +1,33 @@
+"""Print what the upload page makes of some files, with polars or as a browser would.
+
+It is a program, since the engine is chosen when the reader is first imported.
+"""
+
+import json
+import sys
+import warnings
+from pathlib import Path
+
+from lfdr_nb._basics import errors
+
+engine, *files = sys.argv[1:]
+if engine == "browser":
+    errors.IN_BROWSER = True
+    sys.modules.update(dict.fromkeys(["polars", "isal", "openpyxl", "xlsxwriter", "jinja2"]))
+
+
+def outcome(path):
+    from lfdr_nb.tutorials._upload import fit_upload
+
+    found = {}
+    try:
+        fit = fit_upload(path, lambda stage, share: None)
+        found = fit.to_dict()
+        found["loci"] = fit.loci(locus_fdr=0.2).to_csv(float_format="%.6g")
+    except errors.LfdrError as error:
+        found["refusal"] = str(error)
+    return found
+
+
+warnings.simplefilter("ignore", errors.LfdrWarning)
+print(json.dumps({Path(name).name: outcome(name) for name in files}))
