@@ -6,8 +6,8 @@ import nbformat
 import pytest
 from pybtex.database import parse_file
 
-from tools import NBS, ROOT, notebook_paths
-from tools.chapters import COURSE, LINK_TO_A_PAGE, chapter_paths, problem_paths, runs_in_browser
+from tools import LINK_TO_A_PAGE, NBS, ROOT, notebook_paths, problem_paths
+from tools.chapters import COURSE, chapter_paths, runs_in_browser
 from tools.citations import CITATION
 
 each_chapter = pytest.mark.parametrize("path", chapter_paths(), ids=lambda path: path.stem)

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbclient.exceptions import CellExecutionError
 from samples import LFDR
 
 import lfdr_nb as lfdr
-from tools import ROOT, notebook_paths
-from tools.chapters import chapter_paths
+from tools import NBS, ROOT, notebook_paths
+from tools.chapters import chapter_paths, for_a_reader
 from tools.notebooks import code_digest
 
 each_notebook = pytest.mark.parametrize(
@@ -62,6 +63,18 @@ def test_it_runs_and_shows_what_is_stored(path, tmp_path, execute):
     fresh = execute(path)
     for old, new in zip(code_cells(stored), code_cells(fresh), strict=True):
         assert shown(new) == shown(old, rough=True), "Its outputs are stale: python3 run.py execute"
+
+
+def test_a_changed_number_stops_our_copy_and_not_a_readers(tmp_path, execute):
+    path = NBS / "02_two_groups/01_two_groups.ipynb"
+    for name, notebook in (("reader", for_a_reader(path)), ("ours", nbformat.read(path, 4))):
+        changed = nbformat.writes(notebook).replace("9_455_777, 0.9967,", "9_455_777, 0.99,")
+        (tmp_path / f"{name}.ipynb").write_text(changed, encoding="utf-8")
+    outputs = [each for c in code_cells(execute(tmp_path / "reader.ipynb")) for each in c.outputs]
+    assert "The text says" in str(outputs)
+    assert not [each for each in outputs if "ename" in each]
+    with pytest.raises(CellExecutionError, match="The text says"):
+        execute(tmp_path / "ours.ipynb")
 
 
 def test_a_stale_output_is_seen():

@@ -6,7 +6,9 @@ from typing import Any
 
 import nbformat
 
-from tools import NBS
+from lfdr_nb.tutorials._soft_checks import HIDDEN_CELL
+from lfdr_nb.tutorials.classroom import _folded_solution
+from tools import LINK_TO_A_PAGE, NBS
 
 COURSE = {  # the parts that are read in order, by their folders
     "01_many_tests": "Many tests",
@@ -23,8 +25,11 @@ AFTER = {
     "10_case_studies": "Case studies",
     "11_guide": "A user's guide",
 }
-LINK_TO_A_PAGE = re.compile(r"\[([^\]]+)\]\(([./\w]+\.ipynb)[#\w-]*\)")  # its words and target
 EXEMPTION = "**Not in the browser.**"  # a chapter that says this, and why, gets no button
+SOFTEN = """# Change any number that you like. A check that then fails prints a note, and goes on.
+from lfdr_nb.tutorials._soft_checks import soften
+
+soften()"""
 # What a chapter must install in the browser, beyond this package, if its code has these words.
 _NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-io"}
 
@@ -32,11 +37,6 @@ _NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-i
 def chapter_paths() -> list[Path]:
     """Every chapter, in reading order."""
     return sorted(path for part in (*COURSE, *AFTER) for path in (NBS / part).glob("[0-9]*.ipynb"))
-
-
-def problem_paths() -> list[Path]:
-    """The problem that ends each part of the course."""
-    return sorted(NBS.glob("*/problem_*.ipynb"))
 
 
 def runs_in_browser(path: Path) -> bool:
@@ -60,29 +60,41 @@ def _without_dead_links(text: str, chapter: Path) -> str:
     return LINK_TO_A_PAGE.sub(kept, text)
 
 
-def _fold(cell: Any, label: str = "") -> None:
-    """Close a cell, so that only its first line shows."""
-    cell.source = f"{label}\n\n{cell.source}" if label else cell.source
+def _fold(cell: Any, label: str) -> None:
+    """Close a cell of code, so that only its first line shows."""
+    cell.source = f"{label}\n\n{cell.source}"
     cell.metadata.jupyter = {"source_hidden": True}
 
 
-def for_the_browser(path: Path) -> Any:
-    """A chapter with no outputs and no directives, and folded where the site folds it."""
+def for_a_reader(path: Path) -> Any:
+    """A chapter with no directives, folded as on the site, whose checks cannot stop it."""
     notebook = nbformat.read(path, as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = _without_dead_links(cell.source, path)
             if cell.source.startswith("**Solution.**"):
-                _fold(cell, "*Click to unfold the solution.*")
+                cell.source = _folded_solution(cell.source)
             continue
         directives = set(re.findall(r"(?m)^#\| *([\w-]+)", cell.source))
         cell.source = re.sub(r"(?m)^#\|.*\n?", "", cell.source)
-        cell.outputs, cell.execution_count = [], None
         if "solution" in directives:
             _fold(cell, "# Solution: click to unfold")
+            cell.metadata.jupyter["outputs_hidden"] = True
         elif "hide" in directives:
-            _fold(cell, "# A check on the text: click to unfold")
+            _fold(cell, repr(HIDDEN_CELL))
         elif directives & {"code-fold", "echo"}:
             _fold(cell, "# Click to unfold the code")
     notebook.cells = [cell for cell in notebook.cells if cell.source]
+    if any(re.search(r"\bassert |quoted\(", cell.source) for cell in notebook.cells):
+        notebook.cells.insert(0, nbformat.v4.new_code_cell(SOFTEN, id="soften"))
+    return notebook
+
+
+def for_the_browser(path: Path) -> Any:
+    """The same with no outputs, and with links only to the chapters that are there too."""
+    notebook = for_a_reader(path)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _without_dead_links(cell.source, path)
+        else:
+            cell.outputs, cell.execution_count = [], None
     return notebook

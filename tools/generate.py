@@ -12,9 +12,8 @@ import nbformat
 from nbdev.config import read_version
 from nbdev.doclinks import nbdev_export
 
-from tools import NBS, ROOT
+from tools import LINK_TO_A_PAGE, NBS, ROOT, problem_paths
 from tools.captions import Caption, is_caption
-from tools.chapters import LINK_TO_A_PAGE, problem_paths
 
 PACKAGE = ROOT / "lfdr_nb"
 

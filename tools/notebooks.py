@@ -40,6 +40,7 @@ warnings.filterwarnings("default", "no message is like this")  # which re-arms t
 os.chdir({folder!r})
 os.environ["LFDR_NB_DATA"] = {data!r}
 get_ipython().reset(new_session=False)
+get_ipython().ast_transformers.clear()  # which a reader's copy uses to soften its checks
 __spec__ = None  # which multiprocessing looks for
 """
 

@@ -18,4 +18,4 @@ def quoted(*claims: tuple[str, float]) -> None:
         half_a_digit = 0.5001 * 10.0**power  # and a hair more, for a value that lies at the half
         scaled = 100 * float(value) if text.endswith("%") else float(value)
         if not abs(scaled - float(number)) <= half_a_digit:
-            raise AssertionError(f"The text says {text}, but the value is {value}.")
+            raise AssertionError(f"The text says {text}, but the value is {float(value):.6g}.")
