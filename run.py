@@ -34,7 +34,7 @@ TASKS = {
     "execute": ["python -m tools.notebooks"],
     "lint": ["ruff check", "ruff format --check", "mypy", "lint-imports --no-cache"],
     "site": ["python -m tools.site"],
-    "browser": ["python -m pytest -n 2 tests/test_lite.py tests/test_browser.py --whole-book"],
+    "browser": ["python -m pytest -n 2 -m browser --whole-book"],
     "simulate": ["python -m tools.simulate"],
     "calibrate": ["python -m tools.calibrate"],
     "benchmark": ["python -m benchmarks.compare"],

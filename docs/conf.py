@@ -3,6 +3,7 @@
 import inspect
 import re
 import shutil
+from copy import deepcopy
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,12 +11,14 @@ from typing import Any
 import nbformat
 
 from lfdr_nb.tutorials.classroom import copy_lessons
-from tools import NBS
-from tools.chapters import AFTER, COURSE, problem_paths, runs_in_browser
+from tools import NBS, problem_paths
+from tools.chapters import AFTER, COURSE, chapter_paths, for_a_reader, runs_in_browser
 from tools.citations import register_styles, with_citations
 from tools.figures import with_captions, write_chart_library
+from tools.search import BookEnglish, with_index_entries
 
 HERE = Path(__file__).resolve().parent
+UPLOAD_PAGE = "11_guide/02_in_your_browser"
 DOWNLOAD_MB = 60  # the browser tests measure it
 PARTS = {
     **{part: f"{number}. {title}" for number, (part, title) in enumerate(COURSE.items(), 1)},
@@ -119,15 +122,65 @@ def _contents(parts: dict[str, str]) -> str:
     )
 
 
-def _offer_browser(opening: Any, kind: str, path: str) -> None:
-    """Put a button that runs a lesson or a chapter under its title and its one-line summary."""
-    title, summary, *rest = opening.source.split("\n\n")
-    button = (
-        f'<p class="launch"><a href="../lite/lab/index.html?path={path}.ipynb">'
-        f"Run this {kind} in your browser</a> Nothing is installed. The first visit downloads "
-        f"about {DOWNLOAD_MB} MB, and any real data.</p>"
+def _in_browser(docname: str, path: str) -> str:
+    """The address, from a page, of a notebook in the browser."""
+    return f"{'../' * docname.count('/')}lite/lab/index.html?path={path}.ipynb"
+
+
+def _button(address: str, words: str) -> str:
+    return (
+        f'<p class="launch"><a href="{address}">{words}</a> Nothing is installed. The first visit '
+        f"downloads about {DOWNLOAD_MB} MB, and any real data.</p>"
     )
+
+
+def _offer_browser(opening: Any, docname: str) -> None:
+    """Put a button that runs a page under its title and its one-line summary."""
+    name = Path(docname).name
+    if docname in ("index", UPLOAD_PAGE):
+        path, words = UPLOAD_PAGE, "Analyse your own study in your browser"
+    elif name.startswith("lesson_"):
+        path, words = name, "Run this lesson in your browser"
+    elif name.startswith("problem_"):
+        path, words = f"problems/{name}", "Run this problem in your browser"
+    elif runs_in_browser(NBS / f"{docname}.ipynb"):
+        path, words = docname, "Run this chapter in your browser"
+    else:
+        return
+    title, summary, *rest = opening.source.split("\n\n")
+    button = _button(_in_browser(docname, path), words)
     opening.source = "\n\n".join([title, summary, button, *rest])
+
+
+def _links_for_a_class(docname: str) -> str:
+    """A link to each lesson's own notebook, which holds no results."""
+    names = (path.stem for path in sorted(NBS.glob("12_lessons/lesson_*.ipynb")))
+    links = (
+        f'<a href="{_in_browser(docname, name)}">Lesson {number}</a>'
+        for number, name in enumerate(names, 1)
+    )
+    return f'<p class="launch">{" ".join(links)}</p>'
+
+
+def _fold_results(cells: list[Any]) -> list[Any]:
+    """Fold what a lesson's cells show, since a student is first asked to predict it."""
+    opening = '<details class="solution"><summary>Show the result</summary>'
+    folded = []
+    for cell in cells:
+        tags = cell.metadata.get("tags", [])
+        if not cell.get("outputs") or "hide-cell" in tags or "check(" in cell.source:
+            folded.append(cell)
+            continue
+        shown = deepcopy(cell)
+        if "remove-input" not in tags:
+            cell.outputs, shown.id, shown.metadata.tags = [], f"{cell.id}-shown", ["remove-input"]
+            folded.append(cell)
+        if len(folded) and folded[-1].source == "</details>":  # a picture, after its cell's text
+            folded.pop()
+        else:
+            folded.append(nbformat.v4.new_markdown_cell(opening))
+        folded += [shown, nbformat.v4.new_markdown_cell("</details>")]
+    return folded
 
 
 def _is_solution(cell: Any) -> bool:
@@ -145,11 +198,12 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
             cell.source = with_citations(cell.source)
     notebook.cells = _fold_solutions(_join_folds(with_captions(notebook.cells, docname)))
     if "/lesson_" in docname:
-        _offer_browser(notebook.cells[0], "lesson", Path(docname).name)
-    elif "/problem_" in docname:
-        _offer_browser(notebook.cells[0], "problem", f"problems/{Path(docname).name}")
-    elif runs_in_browser(NBS / f"{docname}.ipynb"):
-        _offer_browser(notebook.cells[0], "chapter", docname)
+        notebook.cells = _fold_results(notebook.cells)
+    _offer_browser(notebook.cells[0], docname)
+    if docname == "12_lessons/teaching":
+        opening = notebook.cells[0]
+        opening.source = opening.source.replace("<!-- links -->", _links_for_a_class(docname))
+    notebook.cells = with_index_entries(notebook.cells, docname)
     rooms = sorted((HERE.parent / "nbs/internals").glob("[0-9]*"))
     additions = {
         "index": _contents(
@@ -185,7 +239,11 @@ def _add_scripts(app: Any, page: str, template: str, context: dict[str, Any], tr
 
 
 def _replace_downloads(folder: Path) -> None:
-    """Sphinx offers each notebook as it is stored. A problem must come without its solutions."""
+    """Sphinx offers each notebook as it is stored. A problem must come without its solutions,
+    and a chapter with checks that do not stop a reader.
+    """
+    for path in chapter_paths():
+        nbformat.write(for_a_reader(path), folder / path.relative_to(NBS))
     with TemporaryDirectory() as scratch:
         for copy, path in zip(copy_lessons(scratch, problems=True), problem_paths(), strict=True):
             shutil.copy(copy, folder / path.relative_to(NBS))
@@ -217,6 +275,7 @@ def _link_to_the_book(
 
 def setup(app: Any) -> None:
     """Sphinx calls this."""
+    app.add_search_language(BookEnglish)
     app.connect("source-read", _for_readers)
     app.connect("html-page-context", _offer_notebook)
     app.connect("html-page-context", _add_scripts)

@@ -1,11 +1,6 @@
 import doctest
 import json
 import os
-import subprocess
-import sys
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,6 +12,7 @@ from lfdr_nb._command.main import run
 from tools import ROOT
 from tools.notebooks import new_kernel
 
+pytest_plugins = ["servers"]
 SHARED = Path(os.environ.get("LFDR_NB_SHARED") or ROOT.parent / "shared").resolve()
 os.environ["LFDR_NB_OFFLINE"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill the cores
@@ -91,24 +87,3 @@ def cli(here, capfd):
         return SimpleNamespace(out=out, err=err, data=data)
 
     return call
-
-
-@pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    """The built site, served on loopback under a sub-path, as GitHub Pages would."""
-    root, served = tmp_path_factory.mktemp("site"), set()
-    subprocess.run([sys.executable, "-m", "tools.site", root / "book"], cwd=ROOT, check=True)
-
-    class Handler(SimpleHTTPRequestHandler):
-        def end_headers(self):
-            self.send_header("Cache-Control", "max-age=600")  # as GitHub Pages does
-            super().end_headers()
-
-        def log_message(self, *arguments):
-            served.add(Path(self.translate_path(self.path)))
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=root)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}/book/"
-        yield SimpleNamespace(folder=root / "book", address=address, served=served)
-        server.shutdown()

@@ -11,10 +11,11 @@ from samples import ONLY_LOOPBACK, launch_chromium, study
 
 import lfdr_nb as lfdr
 from lfdr_nb.tutorials._live import MIME_TYPE
-from tools import NBS, notebook_paths
+from tools import NBS, ROOT, notebook_paths
+from tools.chapters import for_a_reader
 
 OVERFLOW = "all => all.map(each => each.scrollWidth - each.clientWidth)"
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
 
 @pytest.fixture
@@ -118,6 +119,96 @@ def test_search(site, page):
     expect(page.locator("article h1")).to_contain_text("jackknife")
 
 
+def search(site, page, words):
+    page.goto(f"{site.address}search.html?q={words}")
+    page.get_by_text("Search finished").wait_for()
+    links = page.locator("#search-results li > a").evaluate_all("all => all.map(a => a.pathname)")
+    return [link.removeprefix("/book/").removesuffix(".html") for link in links]
+
+
+@pytest.mark.parametrize(
+    ("words", "chapter"),
+    [
+        ("q-value", "02_two_groups/02_decisions"),
+        ("LD", "05_gwas/04_ld"),
+        ("Winner's curse", "04_effect_sizes/02_winners_curse"),
+        ("false discovery proportion", "02_two_groups/02_decisions"),
+    ],
+)
+def test_a_term_leads_to_where_it_is_taught(site, page, words, chapter):
+    found = search(site, page, words)
+    is_internal = [name.startswith("internals") for name in found]
+    assert found[0] == chapter and is_internal == sorted(is_internal)
+    quotes = page.locator("#search-results p.context")
+    expect(quotes.nth(3)).to_be_visible()
+    page.wait_for_load_state("networkidle")
+    assert not re.search(r"\\[a-zA-Z(\[]", " ".join(quotes.all_inner_texts()))
+
+
+def test_q_value_is_searched_for_whole(site, page):
+    assert "05_gwas/01_genetics" in search(site, page, "value")
+    assert "05_gwas/01_genetics" not in search(site, page, "q-value")
+
+
+def test_a_live_figure_follows_a_phone_that_is_turned(site, page):
+    page.goto(site.address + "03_estimating/01_moments.html")
+    chart, slider = page.locator("figure.live svg.marks"), page.locator("input[type=range]").first
+    slider.press("End")
+    upright, chosen = chart.get_attribute("width"), slider.input_value()
+    page.set_viewport_size({"width": 800, "height": 390})
+    expect(chart).not_to_have_attribute("width", upright)
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(chart).to_have_attribute("width", upright)
+    expect(slider).to_have_value(chosen)
+    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.parametrize("mode", ["light", "dark"])
+def test_text_stands_out_on_every_kind_of_page(site, page, mode):
+    page.add_init_script(f"localStorage.setItem('mode', '{mode}')")
+    page.set_viewport_size({"width": 1400, "height": 900})
+    kinds = [
+        "index.html",
+        "02_two_groups/01_two_groups.html",
+        "07_loci/problem_7_loci.html",
+        "09_simulations/06_calibration.html",
+        "10_case_studies/02_cad.html",
+        "12_lessons/lesson_3_counts_to_loci.html",
+        "12_lessons/teaching.html",
+        "13_reference/03_api.html",
+        "13_reference/11_bibliography.html",
+        "internals/13_tutorials/01_exercises.html",
+        "search.html?q=q-value",
+    ]
+    faint = {}
+    for name in kinds:
+        page.goto(site.address + name)
+        page.wait_for_load_state("networkidle")
+        assert page.evaluate("document.documentElement.dataset.theme") == mode
+        page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+        page.evaluate("location.hash = document.querySelector('.citation')?.id ?? ''")
+        faint |= page.evaluate((ROOT / "tests/faint_text.js").read_text())
+    assert faint == {}
+
+
+def test_a_lessons_page_folds_its_results_and_the_teacher_has_its_own_link(site, page):
+    page.goto(site.address + "12_lessons/lesson_1_a_million_tests.html")
+    assert page.locator("article .cell_output:visible, article img:visible").all_inner_texts() == [
+        f"Exercise 1.{i} is waiting: replace the ... with your answer.\n" for i in range(1, 7)
+    ]
+    page.get_by_text("Show the result").first.click()
+    expect(page.get_by_text("You expect 49,900 false")).to_be_visible()
+
+    page.goto(site.address + "12_lessons/teaching.html")
+    link = page.locator("p.launch a").first.get_attribute("href")
+    assert link == "../lite/lab/index.html?path=lesson_1_a_million_tests.ipynb"
+
+
+def test_a_downloaded_chapter_has_soft_checks(site):
+    download = nbformat.read(site.folder / "_sources/02_two_groups/01_two_groups.ipynb", 4)
+    assert download == for_a_reader(NBS / "02_two_groups/01_two_groups.ipynb")
+
+
 @pytest.mark.parametrize(
     ("name", "words"),
     [
@@ -135,7 +226,7 @@ def test_a_solution_unfolds(site, page, name, words):
 
 def test_no_file_of_the_site_has_the_solution_of_a_problem(site):
     teachers = nbformat.read(NBS / "07_loci/problem_7_loci.ipynb", 4)
-    secrets = ["since it forgets that they were picked", "by_hand"]
+    secrets = ["since it forgets that they were picked", "by_library"]
     assert all(secret in nbformat.writes(teachers) for secret in secrets)
     copies = [path for path in site.folder.rglob("*problem_7*") if path.is_file()]
     assert len(copies) == 3  # the page, its download and the browser's copy

@@ -6,11 +6,23 @@ const WIDEST = 560;
 for (const script of document.querySelectorAll("script.live")) {
   const figure = script.previousElementSibling.querySelector("figure");
   const chart = JSON.parse(script.textContent);
-  const width = Math.min(WIDEST, figure.parentElement.clientWidth - AXIS_ROOM);
-  chart.vconcat.forEach((panel) => (panel.width = width));
   chart.description = figure.querySelector("img").alt;
-
   const place = document.createElement("div");
   figure.prepend(place);
-  vegaEmbed(place, chart, { actions: false, renderer: "svg" }).then(() => figure.classList.add("live"));
+
+  let drawn, drawnWidth;
+  async function draw() {
+    const width = Math.min(WIDEST, figure.parentElement.clientWidth - AXIS_ROOM);
+    if (width === drawnWidth) return;
+    drawnWidth = width;
+    chart.vconcat.forEach((panel) => (panel.width = width));
+    // The sliders stay where the reader left them.
+    if (drawn) chart.params.forEach((slider) => (slider.value = drawn.view.signal(slider.name)));
+    drawn?.finalize();
+    drawn = await vegaEmbed(place, chart, { actions: false, renderer: "svg" });
+    figure.classList.add("live");
+  }
+
+  let last = Promise.resolve();
+  new ResizeObserver(() => (last = last.then(draw))).observe(figure.closest("article"));
 }

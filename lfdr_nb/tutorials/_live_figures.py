@@ -88,7 +88,7 @@ def costs() -> LiveFigure:
 
 # %% ../../nbs/internals/13_tutorials/06_live_figures.ipynb #1ca23685
 def _moments(m1: float, m2: float) -> Frame:
-    ncp = np.geomspace(1, 60, 31)
+    ncp = np.geomspace(0.5, 60, 41)
     curves = {"fits m₁": 1 - (m1 - 1) / ncp, "fits m₂": 1 - (m2 - 3) / (ncp * (6 + ncp))}
     pi0_hat, ncp_hat = moment_estimates(m1, m2)
     if in_range(pi0_hat, ncp_hat):
@@ -105,7 +105,7 @@ def moments() -> LiveFigure:
         Slider("m1", "Mean of x, m₁", 1.8, 3.4, 0.2, start=2.6),
         Slider("m2", "Mean of x², m₂", 14, 54, 4, start=38),
     ]
-    panel = Panel("π₀", {"fits m₁": "#332288", "fits m₂": "#88CCEE"}, (0.5, 1))
+    panel = Panel("π₀", {"fits m₁": "#332288", "fits m₂": "#88CCEE"}, (0, 1))
     return live_figure(_moments, sliders, "λ", [panel])
 
 # %% ../../nbs/internals/13_tutorials/06_live_figures.ipynb #cebd5395

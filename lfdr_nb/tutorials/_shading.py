@@ -14,12 +14,17 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex, to_rgb
 
 # %% ../../nbs/internals/13_tutorials/04_shading.ipynb #c9554f80
-_BRIGHTNESS = (0.299, 0.587, 0.114)  # of red, green and blue, as the eye weighs them
+_LIGHT_OF = (0.2126, 0.7152, 0.0722)  # red, green and blue, as the web's contrast rule weighs them
+_EVEN = 0.179  # the luminance against which black and white have the same contrast, of 4.6
+
+
+def _luminance(colour: str) -> float:
+    linear = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in to_rgb(colour))
+    return sum(weight * light for weight, light in zip(_LIGHT_OF, linear, strict=True))
 
 
 def _cell(text: str, background: str) -> str:
-    brightness = sum(w * c for w, c in zip(_BRIGHTNESS, to_rgb(background), strict=True))
-    ink = "black" if brightness > 0.5 else "white"
+    ink = "black" if _luminance(background) > _EVEN else "white"
     return f'<td style="background:{background};color:{ink}">{escape(text)}</td>'
 
 
