@@ -129,6 +129,7 @@ def check_not_in_browser(what: str) -> None:
     """Refuse, in a browser, something that needs the libraries that it lacks."""
     if IN_BROWSER:
         raise LfdrError(
-            f"{what} needs libraries that do not run in a browser. Pass arrays here, as in "
+            f"{what} needs libraries that do not run in a browser. For a text file, open "
+            "11_guide/02_in_your_browser from the list of files. Otherwise pass arrays, as in "
             "fit(z=..., chrom=..., pos=...), or install lfdr_nb on your own computer."
         )
