@@ -24,11 +24,22 @@ CHAPTER_WHEELS = ("mpmath", "sympy", "rdata", "xarray", "typing_extensions")
 # These read Parquet, and are compiled for the Python and the platform of that Pyodide.
 COMPILED_WHEELS = ("arro3-io==0.9.1", "arro3-core==0.9.1")
 PLATFORM = ("--python-version", "3.14", "--platform", "pyemscripten_2026_0_wasm32")
-INSTALL = """# Run each cell in turn with Shift+Enter, or choose Run > Run All Cells.
-# Your work is kept in this browser only. To keep a copy, use File > Download.
-print("Loading the libraries. The first time can take a minute or two.")
-%pip install -q {packages}
-print("Ready.")"""
+# A library that fails to download is only noted in the browser's console, so we look for each.
+INSTALL = """# Set-up. Run each cell in turn with Shift+Enter, or choose Run > Run All Cells.
+try:
+    %pip install -q {packages}
+    import matplotlib, numpy, pandas, scipy.special, lfdr_nb
+except Exception as error:
+    raise RuntimeError(
+        f"The libraries did not all arrive ({str(error).strip().splitlines()[0][:150]}). Reload "
+        "the page. If it fails again, try another network, or ask for this site and "
+        "cdn.jsdelivr.net to be allowed."
+    ) from None
+from lfdr_nb.tutorials._soft_checks import print_syntax_errors
+print_syntax_errors()
+print("Ready. Your work is kept in this browser only. To keep a copy, use File > Download.")"""
+PACKAGES = ("lfdr_nb", "ipywidgets", "mpmath", "sympy", "rdata", "arro3-io")  # all that it may name
+UPLOAD_PAGE = NBS / "11_guide/02_in_your_browser.ipynb"
 SAVE_EVERY = 5  # seconds, so that a reload loses almost nothing
 
 
@@ -53,7 +64,8 @@ def _write_wheels(folder: Path) -> None:
 
 def _write_notebook(notebook: Any, path: Path, packages: str) -> None:
     """Write it with a first cell that installs some packages."""
-    install = nbformat.v4.new_code_cell(INSTALL.format(packages=packages), id="install")
+    install = nbformat.v4.new_code_cell(INSTALL.replace("{packages}", packages), id="install")
+    install.metadata.jupyter = {"source_hidden": True}
     notebook.cells.insert(0, install)
     notebook.metadata.kernelspec = {"name": "python", "display_name": "Python (Pyodide)"}
     path.parent.mkdir(exist_ok=True)
@@ -78,9 +90,14 @@ def _write_chapters(folder: Path) -> None:
 
 
 def _write_settings(source: Path) -> None:
+    # We are not on PyPI, so a package of our name that was found there would be somebody else's.
+    kernel = {"pyodideUrl": PYODIDE, "disablePyPIFallback": True}
     settings = {
-        "litePluginSettings": {KERNEL: {"pyodideUrl": PYODIDE}},
+        "litePluginSettings": {KERNEL: kernel},
         "exposeAppInBrowser": True,  # for our own script
+        # A remembered layout would reopen every earlier notebook, each with a kernel of its own.
+        "enableMemoryStorage": True,
+        "workspacesStorageDrivers": ["memoryStorageDriver"],
         "settingsOverrides": {
             "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": SAVE_EVERY}
         },
@@ -88,12 +105,21 @@ def _write_settings(source: Path) -> None:
     (source / "jupyter-lite.json").write_text(json.dumps({"jupyter-config-data": settings}))
 
 
-def _add_script(page: Path) -> None:
-    """Put our script, which reports on loading and recovers from a reload, in JupyterLab's page."""
-    shutil.copy(ROOT / "docs/lite.js", page.parent)
+def _add_scripts(page: Path) -> None:
+    """Put our scripts in JupyterLab's page. They run only the code that is given to them here."""
+    shutil.copytree(ROOT / "docs/lite", page.parent / "book")
+    cells = for_the_browser(UPLOAD_PAGE).cells
+    settings = {
+        "pyodide": PYODIDE,
+        "setUp": INSTALL,
+        "packages": PACKAGES,
+        "runAtOnce": [cell.source for cell in cells if cell.cell_type == "code"],
+    }
+    (page.parent / "book/settings.json").write_text(json.dumps(settings), encoding="utf-8")
     html = page.read_text(encoding="utf-8")
-    tag = '<script type="module" src="./lite.js"></script>'
-    page.write_text(html.replace("</body>", f"{tag}</body>"), encoding="utf-8")
+    tags = '<link rel="stylesheet" href="./book/status.css">'
+    tags += '<script type="module" src="./book/main.js"></script>'
+    page.write_text(html.replace("</body>", f"{tags}</body>"), encoding="utf-8")
 
 
 def build_lite(target: Path) -> None:
@@ -109,4 +135,4 @@ def build_lite(target: Path) -> None:
         shutil.rmtree(target, ignore_errors=True)
         flags = ["--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
         _run("jupyterlite_core", "build", *flags, "--output-dir", target, cwd=source)
-    _add_script(target / "lab/index.html")
+    _add_scripts(target / "lab/index.html")
