@@ -145,6 +145,7 @@ def test_a_term_leads_to_where_it_is_taught(site, page, words, chapter):
     assert not re.search(r"\\[a-zA-Z(\[]", " ".join(quotes.all_inner_texts()))
 
 
+@pytest.mark.whole_book
 def test_q_value_is_searched_for_whole(site, page):
     assert "05_gwas/01_genetics" in search(site, page, "value")
     assert "05_gwas/01_genetics" not in search(site, page, "q-value")
@@ -163,7 +164,7 @@ def test_a_live_figure_follows_a_phone_that_is_turned(site, page):
     page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
 
 
-@pytest.mark.parametrize("mode", ["light", "dark"])
+@pytest.mark.parametrize("mode", [pytest.param("light", marks=pytest.mark.whole_book), "dark"])
 def test_text_stands_out_on_every_kind_of_page(site, page, mode):
     page.add_init_script(f"localStorage.setItem('mode', '{mode}')")
     page.set_viewport_size({"width": 1400, "height": 900})

@@ -18,15 +18,11 @@ pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 LESSONS = sorted(path.name for path in NBS.glob("12_lessons/lesson_*.ipynb"))
 CHAPTERS = [path.relative_to(NBS).as_posix() for path in filter(runs_in_browser, chapter_paths())]
 CHAPTERS.remove("11_guide/02_in_your_browser.ipynb")  # which test_upload.py runs
-# It has exported cells and stored results, and fetches real data.
-SOME_CHAPTERS = ["06_dependence/04_ld_scores.ipynb"]
-SOME_LESSONS = ["lesson_3_counts_to_loci.ipynb"]  # a test further down opens another
+SOME_LESSONS = ["lesson_3_counts_to_loci.ipynb"]
 
 
 def pytest_generate_tests(metafunc):
     everything = metafunc.config.option.whole_book
-    if "chapter" in metafunc.fixturenames:
-        metafunc.parametrize("chapter", CHAPTERS if everything else SOME_CHAPTERS)
     if "name" in metafunc.fixturenames:
         metafunc.parametrize("name", LESSONS if everything else SOME_LESSONS)
 
@@ -39,11 +35,14 @@ def test_a_lesson_prints_what_it_does_natively(lite, page, tmp_path, execute, na
         check_every_method_agrees_and_files_are_refused_plainly(page, tmp_path, execute)
 
 
+@pytest.mark.whole_book
+@pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_runs_to_its_end(lite, page, chapter):
     page.goto(lite.address + chapter.replace(".ipynb", ".html"))
     page.get_by_text("Run this chapter in your browser").click()
     notebook = run_all(page)
-    _, pictures = printed(notebook)
+    words, pictures = printed(notebook)
+    assert "the text was written for other numbers" not in " ".join(words)
     assert pictures == printed(nbformat.read(NBS / chapter, 4))[1]
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
 
@@ -59,6 +58,7 @@ def test_a_problem_can_be_solved_in_the_browser(lite, page, path):
     assert printed(run_all(page))[0][-1] == "solved"
 
 
+@pytest.mark.whole_book
 def test_the_button_leads_to_a_slider_that_redraws(lite, page):
     page.set_viewport_size({"width": 1200, "height": 9000})
     page.goto(f"{lite.address}12_lessons/lesson_2_two_moments.html")

@@ -1,4 +1,7 @@
-"""What a reader, a student and a teacher meet in JupyterLite when they leave the path."""
+"""What a reader, a student and a teacher meet in JupyterLite when they leave the path.
+
+Each case loads Python afresh, so only `python3 run.py browser` runs them.
+"""
 
 import nbformat
 import pytest
@@ -16,7 +19,7 @@ from playwright.sync_api import expect
 
 from lfdr_nb.tutorials.classroom import copy_lessons
 
-pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
+pytestmark = [pytest.mark.browser, pytest.mark.whole_book, pytest.mark.xdist_group("browser")]
 LESSON = "lesson_2_two_moments.ipynb"
 CHAPTER = "02_two_groups/01_two_groups.ipynb"
 LONG = 120_000  # milliseconds
@@ -30,7 +33,6 @@ def command(page, name):
     page.evaluate("name => { jupyterapp.commands.execute(name) }", name)
 
 
-@pytest.mark.whole_book
 def test_a_changed_number_runs_to_the_end_with_the_solutions_folded(lite, page):
     page.set_viewport_size({"width": 1200, "height": 12000})
     visit(lite, page, CHAPTER)
@@ -82,7 +84,6 @@ def test_saves_that_overlap_raise_no_dialog(lite, page):
     assert page.locator(".jp-Dialog").count() == 0
 
 
-@pytest.mark.whole_book
 @pytest.mark.parametrize("how", ["refused", "cut"])
 @pytest.mark.parametrize(
     ("file", "words"),
@@ -104,7 +105,6 @@ def test_a_download_that_fails_is_named_and_a_reload_mends_it(lite, page, file, 
         wait_for_kernel(page)
 
 
-@pytest.mark.whole_book
 def test_data_that_fail_to_arrive_are_named_and_can_be_asked_for_again(lite, mirror, page):
     visit(lite, page, "problems/problem_1_many_tests.ipynb")
     wait_for_kernel(page)
@@ -116,7 +116,6 @@ def test_data_that_fail_to_arrive_are_named_and_can_be_asked_for_again(lite, mir
     assert run_cell(page, "datasets.prostate") == "[]"
 
 
-@pytest.mark.whole_book
 def test_a_students_mistakes(lite, page):
     page.set_viewport_size({"width": 1200, "height": 9000})
     visit(lite, page, LESSON)
@@ -156,7 +155,6 @@ RIGHT_LFDR = """def my_lfdr(x, pi0, ncp):
     return 1 / (1 + odds)"""
 
 
-@pytest.mark.whole_book
 def test_opening_a_hand_in_runs_none_of_its_code(lite, page, tmp_path):
     hand_in = nbformat.read(copy_lessons(tmp_path)[1], 4)
     marks = ["%pip install -q lfdr_nb\nfirst_cell_ran = True", "other_cell_ran = True"]

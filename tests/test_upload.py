@@ -23,10 +23,13 @@ def read_both_ways(files):
     return [json.loads(run.stdout or pytest.fail(run.stderr.decode())) for run in runs]
 
 
-def test_the_browsers_engine_reads_every_sample_file_as_polars_does(shared):
-    files = [p for kind in ("formats", "cases") for p in (shared / kind).iterdir() if p.is_file()]
-    by_polars, by_browser = read_both_ways([path for path in files if path.suffix != ".md"])
-    assert by_browser == by_polars and sum("loci" in each for each in by_polars.values()) > 15
+@pytest.mark.parametrize(
+    "kind", ["formats", pytest.param("cases", marks=[pytest.mark.browser, pytest.mark.whole_book])]
+)
+def test_the_browsers_engine_reads_every_sample_file_as_polars_does(shared, kind):
+    files = [path for path in (shared / kind).iterdir() if path.is_file() and path.suffix != ".md"]
+    by_polars, by_browser = read_both_ways(files)
+    assert by_browser == by_polars and sum("loci" in each for each in by_polars.values()) > 5
 
 
 def test_it_reads_awkward_text_as_polars_does_and_refuses_other_files_plainly(here):

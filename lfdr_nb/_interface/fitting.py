@@ -160,7 +160,9 @@ def fit(
     extras = dict(by=by, chrom=chrom, pos=pos, id=id) | covariates
     is_like_statistics = shape.is_matrix and np.ndim(given) == 2  # and so no table of its own
     pairing = dict(given=given, overlap=overlap)
-    if is_another_table(given, getattr(table, "columns", ())) and not is_like_statistics:
+    may_name_a_column = isinstance(given, str)  # asking a lazy table for its columns is slow
+    columns = getattr(table, "columns", ()) if may_name_a_column else ()
+    if is_another_table(given, columns) and not is_like_statistics:
         pairing["second_table"] = given
     else:
         extras["given"] = given
