@@ -21,7 +21,7 @@ for options in [
     *({"z": z, "method": method} for method in ("auto", "mm", "ml", "hb")),
     {"z": np.append(z, [50, 9000]), "inflation": 1.02},
     {"z": 1.1 * z, "inflation": "estimate"},
-    {"z": z, "by": x > 0.5},
+    {"z": z, "by": x > 0.5, **places},
     {"p": p.round(3)},
     {"p": np.where(x[:50_000] < 0.3, 1, p)},
     {"z": z, "covariate": x, **places},

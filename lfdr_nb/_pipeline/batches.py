@@ -103,7 +103,8 @@ def _sample_sites(chrom: Labels, pos: Floats, classes: Labels) -> SiteSample:
     hashes = chromosome_hashes(chrom.names)[chrom.codes]
     known = (pos > 0) & (chrom.codes >= 0) & (classes.codes >= 0)
     sites = scrambled(pos[known].view(np.uint64) + hashes[known].view(np.uint64))
-    numbers = np.array([zlib.crc32(name.encode(errors="replace")) for name in classes.names], int)
+    of_names = [zlib.crc32(name.encode(errors="replace")) for name in classes.names]
+    numbers = np.array(of_names, np.int64)  # since a browser's own integers have 32 bits
     return SiteSample(sites, numbers[classes.codes[known]]).thinned()
 
 
