@@ -299,7 +299,8 @@ def odds_ratios(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_xlabel("odds ratio of being non-null, with its 95% interval")
     low, high = ax.get_xlim()
     has_round_ticks = high > 5 * low  # so that two or more of 0.5, 1, 2 and 5 fall on the axis
-    ticks_at = LogLocator(subs=(1, 2, 5)) if has_round_ticks else MaxNLocator(6)
+    even_steps = MaxNLocator("auto", steps=[1, 2, 5, 10])  # any of which puts a tick at 1
+    ticks_at = LogLocator(subs=(1, 2, 5)) if has_round_ticks else even_steps
     ax.xaxis.set(major_locator=ticks_at, minor_formatter=NullFormatter())
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     if len(labels) < 2:
