@@ -35,6 +35,23 @@ def test_null_classes_seldom_list_anything(recurring):
     assert with_loci <= 5 and with_variants <= 5
 
 
+@pytest.mark.parametrize("method", ["mm", "ml", "hb", "mixture"])
+def test_a_named_method_does_not_give_each_null_class_a_try(method):
+    n, studies = 20_000, 20
+    classes = np.arange(n) // 1000
+    fits = (lfdr.fit(z=null_study(s, n)["z"], by=classes, method=method) for s in range(studies))
+    # At a true rate of 0.05, more than 4 in 20 has a chance of 0.003.
+    assert sum(len(fit.discoveries(fdr=0.05)) > 0 for fit in fits) <= 4
+
+
+def test_a_class_with_signal_keeps_the_named_method():
+    study, rich = a_study("none", 40_000)
+    study["z"][::200] += 4  # all of which are in the rich class
+    fit = lfdr.fit(**study, by=rich, method="ml")
+    assert fit.classes["pi0"].tolist() == pytest.approx([1, 0.9], abs=0.02)
+    assert "maximum likelihood" in fit.methods_text() and "all tests are null" in fit.methods_text()
+
+
 def test_classes_that_divide_a_genome_are_clumped_together():
     together = lfdr.fit(GWAS).loci(locus_fdr=0.05)
     fit = lfdr.fit(GWAS, by=np.arange(len(GWAS)) % 2)

@@ -360,7 +360,9 @@ def estimate(
     quiet = checks.check_signal(summary, redundancy, among)
     width = None if selection else _doubtful_width(summary, settings, redundancy)
     findings = _Findings(width.verdict if width else None, bool(selection))
-    if settings.method != "auto":
+    # Among many null classes, a named method would find something in one of them by chance.
+    is_null_class = among > 1 and quiet is not None and selection is None
+    if settings.method != "auto" and not is_null_class:
         result = ESTIMATORS[settings.method](summary, settings, redundancy, findings.width)
         result = replace(result, reason=f"The method '{settings.method}' was asked for.")
     elif selection:
