@@ -39,7 +39,9 @@ def line(table=GWAS, scores=SCORES):
 # Sample sizes and LD scores
 
 
-@pytest.mark.parametrize("name", ["Weight", "TotalSampleSize", "N_analyzed", "num_samples", "Neff"])
+@pytest.mark.parametrize(
+    "name", ["Weight", "TotalSampleSize", "N_analyzed", "num_samples", "Neff", "all_meta_sample_N"]
+)
 def test_a_sample_size_under_another_name(name):
     studies = RNG.integers(2, 40, N)
     fit = lfdr.fit(GWAS.assign(N=studies, **{name: PEOPLE}), ld_scores=SCORES, method="mm")
@@ -47,7 +49,28 @@ def test_a_sample_size_under_another_name(name):
     assert f"sample sizes in {name}" in " ".join(repr(fit).split())
 
 
-@pytest.mark.parametrize("columns", [{"N": PEOPLE // 10_000}, {"Weight": PEOPLE, "SE": 1.0}])
+@pytest.mark.parametrize(
+    ("cases", "controls"),
+    [("n_cases", "n_controls"), ("Nca", "Nco"), ("NCAS", "NCON"), ("TotalCases", "N_ctrl")],
+)
+def test_cases_and_controls_add_up_to_a_sample_size(here, cases, controls):
+    table = GWAS.assign(N=12, **{cases: 20_000, controls: PEOPLE - 20_000})
+    options = {"ld_scores": SCORES, "method": "mm"}
+    for fit in (lfdr.fit(table, **options), lfdr.fit_file(write("a.tsv", table), **options)):
+        assert fit.to_dict()["ld_score"] == pytest.approx(line(GWAS.assign(N=PEOPLE)))
+        assert fit.to_dict()["ld_sample_size"] == f"{cases} + {controls}"
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"N": PEOPLE // 10_000},
+        {"Weight": PEOPLE, "SE": 1.0},
+        {"n_cases": PEOPLE},
+        {"N_case_hom": PEOPLE, "N_ctrl_hom": PEOPLE},
+        {"N_AFR": PEOPLE, "N_EUR": PEOPLE},
+    ],
+)
 def test_a_column_that_counts_no_people(columns):
     data = lfdr.fit(GWAS.assign(**columns), ld_scores=SCORES, method="mm").to_dict()
     assert data["ld_score"] == line() and data["ld_sample_size"] == ""
@@ -242,6 +265,16 @@ def test_a_position_with_an_exponent(written):
     table = pd.DataFrame({"SNP": [f"2:{i}" for i in range(1, 2001)], "Z": simulated_z()})
     table.loc[0] = f"19:{written}", 9
     assert lfdr.fit(table).loci()["position"].iloc[-1] == "19:30000000"
+
+
+@pytest.mark.parametrize("column", ["SNP", "site"])
+def test_dashes_give_a_position_only_before_alleles(column):
+    z, places = np.append(9, simulated_z()[1:]), 10**6 * np.arange(1, 2001)
+    variants = pd.DataFrame({column: [f"2-{place}-A-GT" for place in places], "Z": z})
+    assert lfdr.fit(variants).loci()["position"].iloc[0] == "2:1000000"
+    batches = pd.DataFrame({column: [f"2-{place}" for place in places], "Z": z})
+    with pytest.raises(lfdr.LfdrError, match="need positions"):
+        lfdr.fit(batches).loci()
 
 
 def test_names_and_positions_in_columns_of_unknown_name():

@@ -19,13 +19,14 @@ from .._basics.labels import chromosome_number
 from .batches import TestBatch, concatenated
 from .joins import JOIN_COLUMNS, Join, join
 from .sources import Origin, Source
+from .._reading.carried import SIZE_COLUMNS, size_terms
 from .._tables.keys import Lookup
 from ..estimators._ld_regression import LdFit, regress
 from ..estimators._overlap import cross_intercept
 from ..estimators.checks import check_selection
 from ..estimators.summary import Summary
 
-LD_COLUMNS = {*JOIN_COLUMNS, "people"}
+LD_COLUMNS = {*JOIN_COLUMNS, *SIZE_COLUMNS}
 
 # %% ../../nbs/internals/08_pipeline/16_ld_matching.ipynb #5507e2aa
 def _refuse_selection(origin: Origin, summary: Summary) -> None:
@@ -104,7 +105,7 @@ def regress_study(
     """The regression over all the tests of a study, whose histogram is `repaired`."""
     _refuse_selection(source.origin, repaired)
     by_position = () if scores.positions.any() else ("chrom", "pos")
-    found = join(scores, source.walk, FEWEST_MATCHES, kept={"people", *by_position})
+    found = join(scores, source.walk, FEWEST_MATCHES, kept={*SIZE_COLUMNS, *by_position})
     if found.best is None:
         raise _too_few(found, scores)
     parts = found.best.tests
@@ -118,8 +119,10 @@ def regress_study(
     # Single precision halves the memory.
     each = [np.minimum(tests.z**2, _LARGEST_CHI2).astype(np.float32) for tests in parts]
     chi2, people = mean_for_each_row(np.concatenate(each)), np.ones(len(held))
-    if "people" in parts[0].columns:
-        sizes = np.concatenate([tests.columns["people"] for tests in parts], dtype=np.float32)
+    terms = size_terms(parts[0].columns)
+    if terms:
+        totals = [sum(tests.columns[name] for name in terms) for tests in parts]
+        sizes = np.concatenate(totals, dtype=np.float32)
         known = sizes > 0
         sizes[~known] = np.median(sizes[known]) if known.any() else 1
         people = mean_for_each_row(sizes)
@@ -136,7 +139,8 @@ def regress_study(
         )
         notes.append(LfdrWarning("unordered_scores", message))
     line = regress(chi2[order], score[order], people[order], matched_by=found.best.way)
-    return replace(line, sized_by=source.origin.named.get("people", "")), notes
+    sized_by = " + ".join(source.origin.named[name] for name in terms)
+    return replace(line, sized_by=sized_by), notes
 
 # %% ../../nbs/internals/08_pipeline/16_ld_matching.ipynb #4d6e1b6c
 def regress_second(source: Source, scores: Lookup) -> tuple[LdFit, tuple[float, float] | None]:

@@ -14,6 +14,7 @@ from .formats import VOCABULARY
 from .._tables.names import Expected
 
 # %% ../../nbs/internals/05_reading/02_names.ipynb #a213680a
+_COUNT_OF = r"((n|num|no|number|of|tot|total|all|meta) ?)*"
 _MEANINGS = {
     "p-value": r"pval|\bp val|\bpv\b|\b[mn]\w*log(10)? ?p\b|\blog(10)? ?p\b"
     r"|\bp (raw|nom|unadj)|\b(raw|nom|unadj)\w* p\b",
@@ -30,7 +31,10 @@ _MEANINGS = {
     "kind of test": r"\b(test|term|variable|predictor|param(eter)?|coefficient)s?$",
     "group": r"\b(model|method|contrast|comparison|group|cluster|trait|tissue|covariate)s?$",
     "sample size": r"^(?!.*(case|control|stud|miss))(.*(samp\w* ?size|\bn ?eff|\beff\w* n\b)"
-    r"|(n|num|no|number) ?(of )?(tot|all|samp|obs|ind|subj|partic|people|analy|meta))",
+    r"|(n|num|no|number) ?(of )?(tot|all|samp|obs|ind|subj|partic|people|analy|meta|sum))",
+    "number of something": r"^(?!.*(\bca|case|\bco|ctrl|stud|miss|snp|var|allele|het|hom)).*\bn\b",
+    "cases": rf"^{_COUNT_OF}(ca|cas|cases?)( (n|ct|count|total))?$",
+    "controls": rf"^{_COUNT_OF}(co|con|ctrls?|controls?)( (n|ct|count|total))?$",
     "joint test": r"skat|acat|\b[2-9] ?df\b|^geno$",
     "variants pooled": r"^(n|no|num|number) ?(of )?(param|snp|var|marker|site|rare)",
 }

@@ -14,7 +14,13 @@ import numpy as np
 from .._basics.advice import flag
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, ignored_argument
-from .._basics.labels import LOCATED_NAME, Labels, chromosome_name, look_like_variants
+from lfdr_nb._basics.labels import (
+    LOCATED_NAME,
+    SURELY_LOCATED,
+    Labels,
+    chromosome_name,
+    look_like_variants,
+)
 from .carried import CARRIED, unnumbered
 from .names import suggests
 from .plan import ColumnPlan
@@ -75,7 +81,7 @@ def _with_positions(
             plan = replace(plan, notes=(*plan.notes, note))
     for column in dict.fromkeys([plan.id, *roles["id"]]):
         if column is not None:
-            located = sample.text(column).str.contains(LOCATED_NAME).sum()
+            located = sample.text(column).str.contains(SURELY_LOCATED).sum()
             if located > _NEARLY_ALL * len(sample.frame):
                 return replace(plan, chrom=column, pos=column)
     return plan

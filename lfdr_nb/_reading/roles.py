@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._basics.arrays import Floats
-from .._basics.labels import LOCATED_NAME, look_like_variants
+from .._basics.labels import SURELY_LOCATED, look_like_variants
 from .agreement import comes_from, rank_correlation
 from .formats import GENERIC, ROLES, Format, recognise
 from .names import suggests
@@ -110,7 +110,7 @@ def _statistics(named: Mapping[str, list[str]], sample: StatisticCells) -> list[
 
 _CELLS_TRIED = 200
 _NEARLY_ALL = 0.9
-_LONGER_THAN_A_DATE = r"(?i)^rs\d+|^\w+[:_]\d{5}"  # or than a time of day
+_LONGER_THAN_A_DATE = r"(?i)^rs\d+|^\w+[:_-]\d{5}"  # or than a time of day
 
 
 def _variants_by_content(named: Mapping[str, list[str]], sample: StatisticCells) -> list[str]:
@@ -123,7 +123,7 @@ def _variants_by_content(named: Mapping[str, list[str]], sample: StatisticCells)
         cells = sample.text(column).gather_every(1 + len(sample.frame) // _CELLS_TRIED).drop_nulls()
         if not cells.str.contains(_LONGER_THAN_A_DATE).any():
             continue
-        if cells.str.contains(LOCATED_NAME).sum() > _NEARLY_ALL * len(cells):
+        if cells.str.contains(SURELY_LOCATED).sum() > _NEARLY_ALL * len(cells):
             located.append(column)
         elif look_like_variants(cells):
             numbered.append(column)
