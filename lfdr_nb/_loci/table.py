@@ -218,8 +218,8 @@ class Loci:
         if known and known.unplaced.any():
             message = (
                 f"{known.unplaced.sum():,} of the {len(known.unplaced):,} known leads have no "
-                "position, and the study has no variant of that name. Their loci may be called "
-                "new. Give their chromosomes and positions."
+                "position in the study's build, and the study has no variant of that name. Their "
+                "loci may be called new. Give their chromosomes and positions in that build."
             )
             notes.append(LfdrWarning("unplaced_known", message))
         return notes

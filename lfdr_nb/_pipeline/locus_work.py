@@ -19,7 +19,7 @@ from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.credible import USUAL_COVERAGE, BayesFactor, smallest_set
 from .._loci.genes import Genes
 from .._loci.genome import looks_human
-from .._loci.known import Known
+from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel
 from .._loci.points import Points, joined_points, no_positions, subset
 from .._loci.table import Annotations, Loci, StudyFacts
@@ -81,6 +81,8 @@ def matched(
     if new.panel:
         new.panel.index(as_in_people)
         new.panel.check(points)
+    if new.known:
+        new = replace(new, known=in_build_of(points, new.known, as_in_people))
     if new.known and new.known.unplaced.any():
         names = set(new.known.leads["id"][new.known.unplaced])
         known = new.known.placed_by(joined_points([_called(names, fitted, t) for t in study]))
