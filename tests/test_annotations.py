@@ -1,5 +1,6 @@
 """Genes, known loci, LD panels and credible sets, from every kind of input."""
 
+import csv
 import gzip
 import re
 from pathlib import Path
@@ -78,6 +79,14 @@ def test_every_file_of_genes_gives_the_same_names(study, here, name):
     assert loci.loc["rs900"].tolist() == ["Far", 100_000, ""]
 
 
+def test_a_locus_that_overlaps_no_gene_has_an_empty_cell(study, cli):
+    study.to_csv("study.csv", index=False)
+    GENES.to_csv("genes.csv", index=False)
+    cli("fit", "study.csv", "--genes", "genes.csv", "--locus-fdr", 0.05, "--loci", "loci.tsv")
+    cells = pd.read_csv("loci.tsv", sep="\t", quoting=csv.QUOTE_NONE, keep_default_na=False)
+    assert set(cells["genes"]) == {"Near", ""}
+
+
 def test_genes_that_cannot_belong_are_refused(study):
     fit = lfdr.fit(study)
     with pytest.raises(lfdr.LfdrError, match="use the same names"):
@@ -105,6 +114,22 @@ def test_every_form_of_known_leads(study, here):
     assert "known" not in fit.loci()  # the first fit is unchanged
     with pytest.warns(lfdr.LfdrWarning, match="1 of the 2 known leads have no position"):
         loci_of(fit, known=["rs902", "nowhere"])
+
+
+def test_known_leads_of_another_build_are_placed_by_name(study, here):
+    earlier = study.loc[[TOWER, ALONE + 2], ["SNP", "CHR", "BP"]]  # the second is a weak test here
+    earlier["BP"] += 3_000_000
+    study.to_csv("study.csv", index=False)
+    for fit in (lfdr.fit(study), lfdr.fit_file("study.csv")):
+        assert loci_of(fit, known=earlier).query("known").index.tolist() == ["rs100", "rs900"]
+    absent = pd.DataFrame({"SNP": ["rs99999"], "CHR": 1, "BP": 90_100_000})
+    with pytest.warns(lfdr.LfdrWarning, match="1 of the 3 known leads have no position"):
+        loci_of(fit, known=pd.concat([earlier, absent]))
+
+
+def test_a_known_lead_with_no_chromosome_is_placed_by_name(study):
+    earlier = pd.DataFrame({"SNP": ["rs902"], "CHR": [None], "BP": [90_300_000]})
+    assert loci_of(lfdr.fit(study), known=earlier).query("known").index.tolist() == ["rs900"]
 
 
 def test_a_panel_merges_shadows_and_counts_signals(study, panel):

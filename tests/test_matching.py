@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from samples import codes, two_studies, write
 
@@ -112,3 +113,8 @@ def test_unchecked_signs_cannot_hide_an_overlap():
 def test_what_cannot_be_matched_is_refused(cli, second, message):
     files = write("a.tsv", FIRST), "--given", write("b.tsv", second)
     assert message in cli("fit", *files, status=2).err
+
+
+@pytest.mark.filterwarnings("error::polars.exceptions.PerformanceWarning")
+def test_a_lazy_frame_is_a_second_study():
+    assert fit(pl.from_pandas(SECOND).lazy()).lfdr.equals(fit(SECOND).lfdr)

@@ -30,7 +30,7 @@ def is_another_table(given: Any, columns: Collection[Any] = ()) -> bool:
         return is_path and given not in columns
     if isinstance(given, list | tuple):
         return len(given) > 0 and all(isinstance(each, str | os.PathLike) for each in given)
-    return isinstance(given, os.PathLike | dict) or hasattr(given, "columns")
+    return isinstance(given, os.PathLike | dict) or hasattr(type(given), "columns")
 
 # %% ../../nbs/internals/08_pipeline/30_second_columns.ipynb #c78e0372
 _NEAR_ZERO, _MOST_NEAR_ZERO = 0.05, 0.07

@@ -98,8 +98,8 @@ If the study's statistics are inflated, more of these discoveries are false than
 {% elif data.null_width == "undecided" and not data.ld_score %}
 <p class="warning"><strong>The null's width is undecided.
 </strong> The statistics are larger than null ones (λ_GC {{ "%.2f" % data.lambda_gc }}), and their
-histogram cannot tell inflation from many small real effects. These results take what is left after
-any correction as real.{% if data.variants %} LD score regression can settle it.{% endif %}</p>
+histogram cannot tell inflation from many small effects. These results take what is left after
+any correction as signal.{% if data.variants %} LD score regression can settle it.{% endif %}</p>
 {% elif not data.warnings %}<p>No check gave a reason to doubt these results.</p>{% endif %}
 {{ show(opening) }}
 {% for heading, header, rows in tables %}<h3>{{ heading }}</h3><div class="scroll long"><table>
@@ -122,7 +122,7 @@ of the rest.{% if not data.tail %} λ_GC is the median χ² over that of the nul
 {% elif data.null_width == "measured" %}
 <p>The null's width was measured by LD score regression.</p>
 {% elif data.null_width == "given" %}
-<p>The null's width was given, and what is left after that correction is taken as real.</p>
+<p>The null's width was given, and what is left after that correction is taken as signal.</p>
 {% endif %}
 {{ grid([p_below, "Observed", "Expected by the model"], tail) }}
 <p>Counts marked ≈ are read from a fine histogram, and may be slightly off.</p>

@@ -200,5 +200,11 @@ def write_frame(frame: Any, path: Path) -> None:
         columns = frame.astype(object).where(frame.notna(), None).to_dict("list")
     output = replace(OutputTable.named(path, list(columns)), names=tuple(columns))
     csv = output.separator == ","
-    cells = {name: [safe_cell(value, csv) for value in values] for name, values in columns.items()}
+    is_text = path.suffix.lower() not in (".parquet", ".xlsx")
+
+    def cell(value: Any) -> Any:
+        is_empty = isinstance(value, str) and not value  # which polars would write as two quotes
+        return None if is_empty and is_text else safe_cell(value, csv)
+
+    cells = {name: [cell(value) for value in values] for name, values in columns.items()}
     output.write([output.piece(pl.DataFrame(cells, strict=False))])
