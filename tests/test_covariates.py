@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 
 import lfdr_nb as lfdr
+from lfdr_nb.estimators import _covariates as curves
+from lfdr_nb.estimators._small_effects import fit_scales
+from lfdr_nb.estimators.summary import Summary
 from lfdr_nb.simulations._covariate_worlds import draw_with_covariate
 
 
@@ -21,6 +24,21 @@ def table(here):
 def test_only_its_order_matters(table):
     first, second = (lfdr.fit(z=table["Z"], covariate=x) for x in (table["x"], table["x"] ** 40))
     assert first.to_dict()["covariate"]["used"] and first.lfdr.equals(second.lfdr)
+
+
+@pytest.mark.parametrize("world", ["share rises", "both rise"])
+def test_rounding_does_not_move_the_curves(world):
+    """Processors differ in the last digit, and a fit that stops short of the top magnifies that."""
+    z, covariate, *_ = draw_with_covariate(world, 0)
+    pooled = fit_scales(Summary.of(z))
+    counts = curves.count_table(curves.level_edges(covariate), z, covariate)[0, :-1]
+    chances = -np.diff(pooled.part_tails(curves.SIZE_EDGES), append=0)
+    basis = curves.hats(np.arange(len(counts)), 17)
+    first, second = (
+        curves.fit_curves(counts, chances * scale, pooled, basis, sizes_vary=True)[1]
+        for scale in (1, 1 + 1e-15)
+    )
+    assert np.abs(first - second).max() < 1e-6
 
 
 def test_tests_that_lack_it_take_the_pooled_fit(table):

@@ -74,14 +74,10 @@ def hats(scores: Floats, knots: int) -> Floats:
     return np.column_stack([np.interp(scores, places, height) for height in np.eye(knots)])
 
 # %% ../../nbs/08_borrowing/02_covariates.ipynb #91668421
-_NULL_PSEUDO_COUNT = (
-    20  # shared among the levels, so that no thin level is taken to be all non-null
-)
 _STIFFNESS = 0.1  # a slight pull between neighbouring knots, which decides only where tests are few
-_LEAST_WEIGHT = 1e-12  # so that every component has finite log odds
+_RIDGE = 1 / 10**2  # a prior SD of 10 in log odds, to pick one of several answers that fit alike
 _SIZES_THAT_DIFFER = (1, 8)  # in z; beyond these, a covariate cannot tell effects apart
 _TYPICAL_SIZE = 3  # their middle in logs; centring keeps "more effects" apart from "larger ones"
-_OPTIMISER: dict[str, Any] = {"method": "L-BFGS-B", "tol": 1e-11, "options": {"maxiter": 400}}
 
 
 def _traits(pooled: Mixture, sizes_vary: bool) -> Floats:
@@ -91,6 +87,26 @@ def _traits(pooled: Mixture, sizes_vary: bool) -> Floats:
     if sizes_vary:
         traits.append(log_sizes - np.log(_TYPICAL_SIZE))
     return np.pad(traits, [(0, 0), (1, 0)])  # the null is the reference, and has neither
+
+
+def _design(basis: Floats, traits: Floats) -> tuple[Floats, Floats]:
+    """What each unknown adds to each level's log weights, and the matrix of their penalty.
+
+    The unknowns are a shift for each component, and then the curves' heights at the knots.
+    """
+    (levels, knots), (curves, components) = basis.shape, traits.shape
+    shifts = np.broadcast_to(np.eye(components), (levels, components, components))
+    heights = np.einsum("ln,ck->lknc", basis, traits).reshape(levels, components, -1)
+    design = np.concatenate([shifts, heights], axis=2)
+    steps = np.kron(np.diff(np.eye(knots), axis=0), np.eye(curves))
+    penalty = _RIDGE * np.eye(design.shape[2])
+    penalty[components:, components:] += _STIFFNESS * steps.T @ steps
+    return design, penalty
+
+# %% ../../nbs/08_borrowing/02_covariates.ipynb #4ddf395b
+_NULL_PSEUDO_COUNT = 20  # shared among the levels, so that no thin one is taken as all non-null
+_LEAST_WEIGHT = 1e-12  # so that every component has finite log odds
+_BALANCED = 0.01  # a slope, in tests, so slight that the top has been reached
 
 
 def fit_curves(
@@ -103,37 +119,39 @@ def fit_curves(
     from scipy.optimize import minimize
 
     start = np.log(np.maximum([pooled.pi0, *pooled.weights], _LEAST_WEIGHT))
-    traits = _traits(pooled, sizes_vary)
-    pseudo_counts = np.zeros((len(counts), len(start)))
-    pseudo_counts[:, 0] = _NULL_PSEUDO_COUNT / len(counts)
+    design, penalty = _design(basis, _traits(pooled, sizes_vary))
+    # The pseudo-counts are one more bin, which only the null can explain.
+    chances = np.column_stack([chances, np.arange(len(start)) == 0])
+    counts = np.column_stack([counts, np.full(len(counts), _NULL_PSEUDO_COUNT / len(counts))])
+    totals = counts.sum(1, keepdims=True)
 
-    def unpack(values: Floats) -> tuple[Floats, Floats]:
-        """Each level's log weights, and the curves' heights at the knots."""
-        shifts = values[: len(start)]  # one for each component, at every level
-        heights = values[len(start) :].reshape(basis.shape[1], -1)
-        logits = start + shifts + basis @ heights @ traits
-        return special.log_softmax(logits, axis=1), heights
+    def at(values: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each level's weights, its chance of each bin, and the slope for each log weight."""
+        weights = special.softmax(start + design @ values, axis=1)
+        fitted = weights @ chances + _TINY
+        members = weights * ((counts / fitted) @ chances.T)
+        return weights, fitted, members - totals * weights
 
     def loss(values: Floats) -> tuple[float, Floats]:
         """Minus the penalised log-likelihood, and its gradient."""
-        log_weights, heights = unpack(values)
-        weights = np.exp(log_weights)
-        fitted = weights @ chances + _TINY
-        gain = np.sum(counts * np.log(fitted)) + np.sum(pseudo_counts * log_weights)
-        steps = np.diff(heights, axis=0)
-        penalty = _STIFFNESS * np.sum(steps**2) / 2
+        _, fitted, surplus = at(values)
+        height = np.sum(counts * np.log(fitted)) - values @ penalty @ values / 2
+        return -height, penalty @ values - np.tensordot(surplus, design)
 
-        # A logit's slope is the tests that Bayes' rule gives its component, less those it expects.
-        members = weights * ((counts / fitted) @ chances.T) + pseudo_counts
-        surplus = members - weights * members.sum(1, keepdims=True)
-        pull = -np.diff(np.pad(steps, [(1, 1), (0, 0)]), axis=0)  # the slope of the penalty
-        of_heights = basis.T @ surplus @ traits.T - _STIFFNESS * pull
-        return penalty - gain, -np.append(surplus.sum(0), of_heights)
+    def curvature(values: Floats) -> Floats:
+        """The second derivatives of the loss."""
+        weights, fitted, surplus = at(values)
+        posterior = weights[:, :, None] * chances / fitted[:, None, :]
+        of_posterior = (posterior * counts[:, None, :]) @ posterior.swapaxes(1, 2)
+        of_prior = (totals * weights)[:, :, None] * weights[:, None, :]
+        by_level = of_posterior - of_prior - surplus[:, :, None] * np.eye(len(start))
+        return np.tensordot(design, by_level @ design, ([0, 1], [0, 1])) + penalty
 
-    no_change = np.zeros(len(start) + basis.shape[1] * len(traits))
-    best = minimize(loss, no_change, jac=True, **_OPTIMISER)
-    log_weights, _ = unpack(best.x)
-    return -best.fun, np.exp(log_weights)
+    # The top is a long, flat ridge. A method that used the slope alone would stop short on it,
+    # at a place that depended on the processor's rounding.
+    newton: dict[str, Any] = {"method": "trust-exact", "hess": curvature, "tol": _BALANCED}
+    best = minimize(loss, np.zeros(len(penalty)), jac=True, **newton)
+    return -best.fun, at(best.x)[0]
 
 # %% ../../nbs/08_borrowing/02_covariates.ipynb #f9a61dc2
 _KNOTS = (2, 3, 5, 9, 17)  # each halves the spacing of the one before
