@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from bed_reader import to_bed
+from bed_reader import open_bed, to_bed
 from scipy import stats
 
 import lfdr_nb as lfdr
@@ -146,6 +146,17 @@ def test_a_lead_that_the_panel_lacks_keeps_its_locus(study, panel):
     with pytest.warns(lfdr.LfdrWarning, match="panel lacks 1 of"):
         loci = loci_of(lfdr.fit(study), ld_panel=panel(without=[ALONE]))
     assert loci.loc["rs900", "signals"] == "rs900"
+
+
+def test_the_order_of_a_panel_changes_nothing(study, panel):
+    fit = lfdr.fit(study)
+    expected = loci_of(fit, ld_panel=panel())
+    with open_bed("panel.bed") as bed:
+        genotypes = bed.read()
+    rows = study.sample(frac=1, random_state=0)
+    about = {"chromosome": rows["CHR"].astype(str), "bp_position": rows["BP"], "sid": rows["SNP"]}
+    to_bed("shuffled.bed", genotypes[:, rows.index], about)
+    pd.testing.assert_frame_equal(loci_of(fit, ld_panel="shuffled"), expected)
 
 
 def test_a_panel_of_another_build_is_refused(study, panel):

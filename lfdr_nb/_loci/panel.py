@@ -7,24 +7,25 @@ __all__ = ['panel_files', 'Panel']
 
 # %% ../../nbs/internals/07_loci/07_panel.ipynb #89228159
 import os
-from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Floats, Places
+from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, check_not_in_browser
 from .._basics.forks import fork_safe
-from .._basics.labels import chromosome_name, numbers_mean_letters
+from .._basics.labels import Labels, chromosome_name, numbers_mean_letters
+from .._basics.threads import in_threads
 from .genome import numbered
 from .points import Points, subset
 from .._tables.small import lines_of
 
 # %% ../../nbs/internals/07_loci/07_panel.ipynb #6c3c61d2
 _BIM = ("chrom", "id", "centimorgans", "pos", "a1", "a2")
+_LAST_BASE = 2**32 - 1  # PLINK's positions have 32 bits
 
 
 def panel_files(prefix: Any) -> list[Path]:
@@ -36,23 +37,43 @@ def panel_files(prefix: Any) -> list[Path]:
     return [Path(f"{stem}.{ending}") for ending in ("bed", "bim", "fam")]
 
 
+class _Variants(NamedTuple):
+    """Some rows of a .bim, in as few bytes as will do, since it may have many millions."""
+
+    chrom: Labels
+    pos: NDArray[np.uint32]
+    keys: NDArray[np.uint64]
+
+
 @fork_safe
-def _read_bim(path: Path) -> tuple[Any, Floats, Any]:
+def _read_bim(path: Path) -> list[_Variants]:
     from lfdr_nb._tables.cells import labels_of
     from lfdr_nb._tables.keys import name_keys
-    from lfdr_nb._tables.whole import read_roles
+    from lfdr_nb._tables.whole import roles_in_pieces
 
-    cells = read_roles(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
-    chrom = labels_of(cells.frame["chrom"], chromosome_name)
-    return chrom, cells.numbers("pos"), name_keys(cells.frame["id"])
+    def as_numbers(cells: Any) -> _Variants:
+        chrom = labels_of(cells.frame["chrom"], chromosome_name)
+        codes = chrom.codes.astype(np.min_scalar_type(-1 - len(chrom.names)))
+        pos = np.nan_to_num(cells.numbers("pos")).clip(0, _LAST_BASE).astype(np.uint32)
+        return _Variants(Labels(codes, chrom.names), pos, name_keys(cells.frame["id"]))
+
+    pieces = roles_in_pieces(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
+    return list(in_threads(as_numbers, pieces))
 
 
 @fork_safe
-def _rows_named(keys: Any, names: Iterable[object]) -> tuple[Places, Any]:
+def _same_places(pieces: list[_Variants], named: Points) -> Mask:
+    """For each variant that has the name of one of some points, whether it has its position."""
     from lfdr_nb._tables.keys import KeyIndex
     from lfdr_nb._tables.whole import keys_of
 
-    return KeyIndex(keys).find(keys_of([str(name) for name in names]))
+    # The points are few and the panel's variants are millions, so we index the points.
+    index = KeyIndex(keys_of([str(name) for name in named["id"]]))
+    agree = []
+    for piece in pieces:
+        rows, places = index.find(piece.keys)
+        agree.append(piece.pos[rows] == named["pos"][places])
+    return np.concatenate(agree)
 
 
 @lru_cache(maxsize=1)  # a reader holds no open file, and each new one lists every variant again
@@ -68,7 +89,7 @@ _PER_CHROMOSOME = 2**40  # more bases than any has, so that one number can hold 
 _CHROMOSOMES = 2**23  # which fill the rest of that number. A scaffold's is folded into them.
 
 
-def _sites(chromosomes: NDArray[np.int64], pos: Floats) -> NDArray[np.int64]:
+def _sites(chromosomes: NDArray[np.int64], pos: NDArray[Any]) -> NDArray[np.int64]:
     return chromosomes % _CHROMOSOMES * _PER_CHROMOSOME + np.nan_to_num(pos).astype(np.int64)
 
 # %% ../../nbs/internals/07_loci/07_panel.ipynb #5424d96c
@@ -84,21 +105,28 @@ class Panel:
                     f"The LD panel has no file {path}. Give the prefix of PLINK's .bed, .bim and "
                     ".fam. Convert any other format with plink2 --make-bed."
                 )
-        self._chrom, self._pos, self._names = _read_bim(bim)
+        self._pieces = _read_bim(bim)
+        self._variants = sum(len(piece.pos) for piece in self._pieces)
         self.people = sum(1 for _ in lines_of(fam))
         self.name = bed.stem
         # Three bytes mark the format, and then each variant takes a byte for every four people.
-        if bed.stat().st_size != 3 + len(self._pos) * -(-self.people // 4) or self.people == 0:
+        if bed.stat().st_size != 3 + self._variants * -(-self.people // 4) or self.people == 0:
             raise LfdrError(f"{bed} does not match its .bim and .fam. Copy all three again.")
         self.index(as_in_people=True)
 
     def index(self, as_in_people: bool) -> None:
         """Sort the variants by position, for a study in which 23 may stand for X or may not."""
-        self._as_in_people = as_in_people and numbers_mean_letters(self._chrom.names)
-        numbers = np.append(numbered(self._chrom.names, self._as_in_people), -1)
-        sites = _sites(numbers[self._chrom.codes], self._pos)
-        self._order = np.argsort(sites, kind="stable")
-        self._sites = sites[self._order]
+        self._chromosomes = {name for piece in self._pieces for name in piece.chrom.names}
+        self._as_in_people = as_in_people and numbers_mean_letters(self._chromosomes)
+        self._sites, start = np.empty(self._variants, np.int64), 0
+        for chrom, pos, _ in self._pieces:
+            numbers = np.append(numbered(chrom.names, self._as_in_people), -1)
+            self._sites[start : start + len(pos)] = _sites(numbers[chrom.codes], pos)
+            start += len(pos)
+        self._order = None  # most panels are in order already, and then a rank is a row
+        if (self._sites[1:] < self._sites[:-1]).any():
+            self._order = np.argsort(self._sites, kind="stable")
+            self._sites.sort()
 
     def _sites_of(self, points: Points) -> NDArray[np.int64]:
         return _sites(numbered(points["chrom"], self._as_in_people), points["pos"])
@@ -107,20 +135,18 @@ class Panel:
         """The panel's row for each of some placed points, or -1 if it has none."""
         sites = self._sites_of(points)
         ranks = np.searchsorted(self._sites, sites).clip(max=len(self._sites) - 1)
-        return np.where(self._sites[ranks] == sites, self._order[ranks], -1)
+        rows = ranks if self._order is None else self._order[ranks]
+        return np.where(self._sites[ranks] == sites, rows, -1)
 
     def check(self, study: Points) -> None:
         """Refuse a panel of another build than some points of a study."""
         study = subset(study, ~np.isnan(study["pos"]))
         named = subset(study, study["named"])
-        places = rows = np.empty(0, int)
-        if len(named["id"]):
-            places, rows = _rows_named(self._names, named["id"])
-        on_its_chromosomes = np.isin(
-            self._sites_of(study) // _PER_CHROMOSOME, self._sites // _PER_CHROMOSOME
-        )
+        agree = _same_places(self._pieces, named) if len(named["id"]) else np.empty(0, bool)
+        ours, its = (numbered(c, self._as_in_people) for c in (study["chrom"], self._chromosomes))
+        on_its_chromosomes = np.isin(ours, its)
         found = self.rows_of(study)[on_its_chromosomes] >= 0
-        if len(rows) >= _FEWEST_COMPARED and np.mean(named["pos"][places] == self._pos[rows]) < 0.5:
+        if len(agree) >= _FEWEST_COMPARED and agree.mean() < 0.5:
             cause = "most of the variants that they both name have other positions in it"
         elif len(found) == 0:
             cause = "it has none of the study's chromosomes"
@@ -136,7 +162,7 @@ class Panel:
     def genotypes(self, rows: Places) -> NDArray[np.float32]:
         """Some variants' genotypes, scaled so that the product of two is their correlation."""
         try:
-            bed = _reader(self.files[0], self.people, len(self._pos))
+            bed = _reader(self.files[0], self.people, self._variants)
             counts = bed.read(np.s_[:, rows], dtype="float32").T
         except (ValueError, OSError) as error:
             raise LfdrError(f"Cannot read {self.files[0]} ({error}). Copy it again.") from None

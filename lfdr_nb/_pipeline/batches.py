@@ -50,6 +50,10 @@ class OwnRows:
         """The tests' names, or None."""
         return self._among(self.ids)
 
+    def only_names(self) -> OwnRows:
+        """The same rows, holding no more of a file than their names need."""
+        return self
+
 # %% ../../nbs/internals/08_pipeline/02_batches.ipynb #14b3d581
 @dataclass(frozen=True)
 class TestBatch:

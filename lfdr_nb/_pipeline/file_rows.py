@@ -21,7 +21,7 @@ from .._reading.row_counts import RowBatch
 from .._reading.study import StudyReader
 from .._tables.cells import Cells
 from .._tables.engine import pl
-from .._tables.rows import Rows, joined
+from .._tables.rows import FrameRows, Rows, joined
 from .._writing.typed import kinds_of, number_types, with_numbers
 
 # %% auto #0
@@ -70,7 +70,17 @@ class FileRows(OwnRows):
         column = self.plan.id
         if column is None or column not in self.table.columns:
             return None
-        return Cells(self.table.table([column])).text(column, self.places).to_numpy()
+        return Cells(self.only_names().table.frame).text(column).to_numpy()
+
+    def only_names(self) -> FileRows:
+        wanted = [column for column in self.table.columns if column == self.plan.id]
+        if not wanted:
+            return replace(self, table=FrameRows(pl.DataFrame()))
+        if self.places is not None and len(self.places) == 0:  # which needs no parsing
+            names = pl.DataFrame(schema=dict.fromkeys(wanted, pl.String))
+        else:
+            names = self._among(FrameRows(self.table.table(wanted))).frame
+        return replace(self, table=FrameRows(names), places=None)
 
 
 def tests_of(batch: RowBatch, plan: ColumnPlan) -> TestBatch:

@@ -6,25 +6,27 @@
 __all__ = ['facts_for_loci', 'read_annotations', 'matched', 'bayes_factor', 'credible_sets', 'set_around', 'about_sets']
 
 # %% ../../nbs/internals/08_pipeline/12_locus_work.ipynb #faf62c1a
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._basics.arrays import Places
+from .._basics.arrays import Floats, Places
 from .._basics.errors import LfdrError, LfdrWarning
 from .._basics.labels import numbers_mean_letters
+from .._basics.threads import in_threads
 from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.credible import USUAL_COVERAGE, BayesFactor, smallest_set
 from .._loci.genes import Genes
 from .._loci.genome import looks_human
 from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel
-from .._loci.points import Points, joined_points, no_positions, subset
+from .._loci.points import Points, joined_points, no_positions
 from .._loci.table import Annotations, Loci, StudyFacts
 from .._loci.windows import Window, members
-from .batches import StudyTests, TestBatch
+from .batches import StudyTests, TestBatch, concatenated
 from .fitted_study import FittedStudy
 from .highlights import points_of
 from .scorer import Scorer
@@ -118,18 +120,13 @@ def _windows(loci: Loci) -> list[Window]:
 
 
 def _evidence(
-    loci: Loci,
-    scorer: Scorer,
-    factor: BayesFactor,
-    least: float,
-    totals: np.ndarray,
-    tests: TestBatch,
-) -> Points:
-    """A batch's variants that may be in a set. Each one's Bayes factor is added to `totals`."""
+    loci: Loci, scorer: Scorer, factor: BayesFactor, least: float, tests: TestBatch
+) -> tuple[TestBatch, Floats]:
+    """A batch's variants that may be in a set, and the sum of its Bayes factors at each locus."""
     study, columns = loci.study, tests.columns
     pos = np.where(np.isnan(tests.z), np.nan, columns["pos"])
     places, locus = members(_windows(loci), columns["chrom"], pos, study.as_in_people)
-    size, strongest = study.believed(tests.z[places]), np.zeros(len(totals))
+    size, strongest = study.believed(tests.z[places]), np.zeros(len(loci.leads["z"]))
     np.maximum.at(strongest, loci.members["locus"], study.believed(loci.members["z"]))
     belongs = size <= strongest[locus]
     if study.apart:
@@ -139,26 +136,48 @@ def _evidence(
     relative = np.exp(factor.log(size[belongs]) - factor.log(strongest)[locus])
     if study.informed and scorer.second is None:
         relative *= np.exp(side_factors(scorer, tests.take(places))["log_prior"])
-    totals += np.bincount(locus, relative, len(totals))
     kept = relative >= least
     some = tests.take(places[kept])
-    found = {"locus": locus[kept], "relative": relative[kept], "z": some.z}
-    return found | {"id": np.fromiter(some.names(), object), "pos": some.columns["pos"]}
+    found = {"locus": locus[kept], "relative": relative[kept], "pos": some.columns["pos"]}
+    some = replace(some, columns=found, rows=some.rows.only_names())
+    return some, np.bincount(locus, relative, len(strongest)).astype(float)
+
+
+def _in_sets(candidates: Sequence[TestBatch], totals: Floats, coverage: float) -> Points:
+    """The candidates that are in their locus's set, with each one's "pip"."""
+    whole = concatenated(candidates)
+    locus, pos = whole.columns["locus"], whole.columns["pos"]
+    pip = whole.columns["relative"] / totals[locus]
+    by_locus = np.argsort(locus, kind="stable")
+    sets = [np.empty(0, np.intp)]
+    for rivals in np.split(by_locus, np.bincount(locus).cumsum()[:-1]):
+        rivals = rivals[np.argsort(pos[rivals], kind="stable")]  # which settles any tie
+        sets.append(rivals[smallest_set(pip[rivals], coverage)])
+    rows = np.concatenate(sets)
+
+    # A name takes far more room as a Python string, so only the members get theirs.
+    names, start = np.empty(len(rows), object), 0
+    for tests in candidates:
+        here = np.flatnonzero((rows >= start) & (rows < start + len(tests.z)))
+        names[here] = np.fromiter(tests.take(rows[here] - start).names(), object)
+        start += len(tests.z)
+    return {
+        "id": names,
+        "locus": locus[rows],
+        "pos": pos[rows],
+        "pip": pip[rows],
+        "z": whole.z[rows],
+    }
 
 
 def credible_sets(fitted: FittedStudy, study: StudyTests, loci: Loci, coverage: float) -> Points:
     """A row for each variant of each locus's set, likeliest first, from one walk."""
-    totals = np.zeros(len(loci.leads["z"]))
     factor, least = bayes_factor(fitted), (1 - coverage) / _VARIANTS_IN_A_WINDOW
     if loci.study.informed:  # the lead itself may then count for less than 1
         least *= np.exp(-LARGEST_LOG_FACTOR)
-    each_batch = (_evidence(loci, fitted.scorer, factor, least, totals, tests) for tests in study)
-    found = joined_points(list(each_batch))
-    found["pip"] = found["relative"] / totals[found["locus"]]
-    found = subset(found, np.lexsort((found["pos"], -found["pip"], found["locus"])))
-    starts = np.searchsorted(found["locus"], np.arange(len(totals) + 1))
-    each = (a + smallest_set(found["pip"][a:b], coverage) for a, b in pairwise(starts))
-    found = subset(found, np.concatenate([np.empty(0, int), *each]))
+    each_batch = in_threads(partial(_evidence, loci, fitted.scorer, factor, least), study)
+    candidates, sums = zip(*each_batch, strict=True)
+    found = _in_sets(candidates, np.sum(sums, axis=0), coverage)
 
     wanted = [name for name in ("lead", "chrom", *_OF_THE_LOCUS) if name in loci.table]
     of_locus = {name: loci.table[name][found["locus"]] for name in wanted}

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['as_pandas', 'read_roles', 'keys_of']
+__all__ = ['as_pandas', 'roles_in_pieces', 'read_roles', 'keys_of']
 
 # %% ../../nbs/internals/04_tables/07_whole.ipynb #a2953359
 def as_pandas(table: Any, refusal: str) -> pd.DataFrame:
@@ -45,26 +45,26 @@ def as_pandas(table: Any, refusal: str) -> pd.DataFrame:
 _AT_ONCE = 4 << 20  # bytes; several files may be read side by side
 
 
-def _rows(table: Table, columns: Sequence[str], numeric: Sequence[str]) -> pl.DataFrame:
-    parts = []
+def _rows(table: Table, columns: Sequence[str], numeric: Sequence[str]) -> Iterator[pl.DataFrame]:
+    parsed = None
     for parse, _ in table.parts(columns, _AT_ONCE, numeric):
         parsed = parse()
         if parsed.broken is not None and parsed.broken.any():
             raise LfdrError(
                 f"Some rows of {table.name} have too few or too many fields. Mend them."
             )
-        parts.append(parsed.cells[list(columns)])
-    if not parts:
+        yield parsed.cells[list(columns)]
+    if parsed is None:
         raise LfdrError(f"{table.name} has no rows. Check the step that wrote it.")
-    return pl.concat(parts, how="vertical_relaxed")
 
 
-def read_roles(
+def roles_in_pieces(
     source: Any, roles: Mapping[str, str], numeric: Sequence[str] = (), header: Sequence[str] = ()
-) -> Cells:
-    """The cells of a file or a table. Each role's possible names are separated by spaces.
+) -> Iterator[Cells]:
+    """The cells of a file or a table, some rows at a time.
 
-    `header` names the columns of a file that has none.
+    Each role's possible names are separated by spaces. `header` names the columns of a file that
+    has none.
     """
     with disk_errors("read a table"):
         if isinstance(source, str | os.PathLike):
@@ -75,9 +75,20 @@ def read_roles(
         found = {role: first_present(names, table.columns) for role, names in roles.items()}
         role_of = {column: role for role, column in found.items() if column}
         if not role_of:
-            return Cells(pl.DataFrame())
+            yield Cells(pl.DataFrame())
+            return
         numbers = [column for column, role in role_of.items() if role in numeric]
-        return Cells(_rows(table, list(role_of), numbers).rename(role_of), table.decimal_comma)
+        for frame in _rows(table, list(role_of), numbers):
+            yield Cells(frame.rename(role_of), table.decimal_comma)
+
+
+def read_roles(
+    source: Any, roles: Mapping[str, str], numeric: Sequence[str] = (), header: Sequence[str] = ()
+) -> Cells:
+    """The same cells, all at once."""
+    pieces = list(roles_in_pieces(source, roles, numeric, header))
+    whole = pl.concat((piece.frame for piece in pieces), how="vertical_relaxed")
+    return Cells(whole, pieces[0].decimal_comma)
 
 
 def keys_of(names: Any) -> Keys:

@@ -194,17 +194,21 @@ def safe_cell(value: Any, csv: bool) -> Any:
 @fork_safe
 def write_frame(frame: Any, path: Path) -> None:
     """Write a small table, in the format that its name chooses: a DataFrame, or arrays by name."""
-    if isinstance(frame, dict):
-        columns = {name: values.tolist() for name, values in frame.items()}
-    else:
-        columns = frame.astype(object).where(frame.notna(), None).to_dict("list")
+    columns = frame
+    if not isinstance(frame, dict):
+        by_name = frame.astype(object).where(frame.notna(), None).items()
+        columns = {name: values.to_numpy(object) for name, values in by_name}
     output = replace(OutputTable.named(path, list(columns)), names=tuple(columns))
     csv = output.separator == ","
     is_text = path.suffix.lower() not in (".parquet", ".xlsx")
 
-    def cell(value: Any) -> Any:
-        is_empty = isinstance(value, str) and not value  # which polars would write as two quotes
-        return None if is_empty and is_text else safe_cell(value, csv)
+    def cells_of(values: Any) -> Any:
+        cells = values.tolist()
+        if values.dtype.kind in "biuf":
+            return cells
+        if is_text and "" in cells:  # which polars would write as two quotes
+            cells = [None if cell == "" else cell for cell in cells]
+        return [safe_cell(cell, csv) for cell in cells] if csv else cells
 
-    cells = {name: [cell(value) for value in values] for name, values in columns.items()}
-    output.write([output.piece(pl.DataFrame(cells, strict=False))])
+    cells = {name: pl.Series(cells_of(values), strict=False) for name, values in columns.items()}
+    output.write([output.piece(pl.DataFrame(cells))])

@@ -136,7 +136,7 @@ def fit_curves(
         """Minus the penalised log-likelihood, and its gradient."""
         _, fitted, surplus = at(values)
         height = np.sum(counts * np.log(fitted)) - values @ penalty @ values / 2
-        return -height, penalty @ values - np.tensordot(surplus, design)
+        return -float(height), penalty @ values - np.tensordot(surplus, design)
 
     def curvature(values: Floats) -> Floats:
         """The second derivatives of the loss."""
