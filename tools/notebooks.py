@@ -5,8 +5,8 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -72,8 +72,15 @@ def new_kernel() -> Iterator[Callable[[Path], nbformat.NotebookNode]]:
         del client.nb.cells[0]
         return _tidied(client.nb)
 
-    with sockets, client.setup_kernel():
-        yield run
+    # The client's sockets belong to one event loop, and lose their wake-ups if they are used from
+    # another, such as Playwright's. So one thread of our own does all the talking.
+    with sockets, ThreadPoolExecutor(1) as thread:
+        session = ExitStack()
+        thread.submit(session.enter_context, client.setup_kernel()).result()
+        try:
+            yield lambda path: thread.submit(run, path).result()
+        finally:
+            thread.submit(session.close).result()
 
 
 def execute(path: Path) -> nbformat.NotebookNode:
