@@ -60,7 +60,7 @@ def test_a_cp1252_console(here):
 
 
 def test_memory_for_a_wide_file_follows_its_size(here):
-    filler = pd.DataFrame(np.full((250, 9000), "0.5"), columns=[f"c{i}" for i in range(9000)])
+    filler = pd.DataFrame(np.full((250, 9000), 0.5), columns=[f"c{i}" for i in range(9000)])
     write("a.tsv", study(250).join(filler))
     probe = (
         "import lfdr_nb; assert lfdr_nb.fit_file('a.tsv', 'out.tsv').n == 250;"

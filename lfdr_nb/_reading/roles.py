@@ -116,9 +116,10 @@ _LONGER_THAN_A_DATE = r"(?i)^rs\d+|^\w+[:_-]\d{5}"  # or than a time of day
 def _variants_by_content(named: Mapping[str, list[str]], sample: StatisticCells) -> list[str]:
     """The columns of unknown name that hold rs numbers or positions, with rs numbers first."""
     taken = {column for columns in named.values() for column in columns}
+    types = sample.frame.schema  # asked for once, since it is built afresh each time
     numbered, located = [], []
     for column in sample.frame.columns[:MOST_COLUMNS_TRIED]:
-        if column in taken or sample.frame.schema[column] != pl.String:
+        if column in taken or types[column] != pl.String:
             continue
         cells = sample.text(column).gather_every(1 + len(sample.frame) // _CELLS_TRIED).drop_nulls()
         if not cells.str.contains(_LONGER_THAN_A_DATE).any():
