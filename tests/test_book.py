@@ -7,7 +7,7 @@ import pytest
 from pybtex.database import parse_file
 
 from tools import LINK_TO_A_PAGE, NBS, ROOT, notebook_paths, problem_paths
-from tools.chapters import COURSE, chapter_paths, runs_in_browser
+from tools.chapters import COURSE, chapter_paths, packages_for, runs_in_browser
 from tools.citations import CITATION
 
 each_chapter = pytest.mark.parametrize("path", chapter_paths(), ids=lambda path: path.stem)
@@ -120,6 +120,20 @@ def test_each_part_has_a_problem_and_each_case_study_has_exercises():
 def test_a_chapter_imports_only_what_a_browser_has(path):
     imported = set(re.findall(r"(?m)^\s*(?:from|import) (\w+)", text_of(path, "code")))
     assert not imported & {"polars", "statsmodels", "pytest"}
+
+
+@pytest.mark.parametrize(
+    ("code", "needs_readers"),
+    [
+        ("lfdr.datasets.prostate()", True),
+        ("from lfdr_nb import LfdrWarning, datasets", True),
+        ("from lfdr_nb.datasets import prostate", True),
+        ("lfdr.fit(z=z)", False),
+    ],
+)
+def test_a_browser_gets_the_readers_of_the_data_however_they_are_imported(code, needs_readers):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    assert ("rdata" in packages_for(notebook)) == needs_readers
 
 
 def test_only_the_chapters_on_files_and_genotypes_lack_the_button():

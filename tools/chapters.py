@@ -31,7 +31,7 @@ from lfdr_nb.tutorials._soft_checks import soften
 
 soften()"""
 # What a chapter must install in the browser, beyond this package, if its code has these words.
-_NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "lfdr.datasets.": "rdata arro3-io"}
+_NEEDS = {"mpmath": "mpmath", "sympy": "sympy", "datasets": "rdata arro3-io"}
 
 
 def chapter_paths() -> list[Path]:
