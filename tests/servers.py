@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -18,10 +19,12 @@ from samples import ONLY_LOOPBACK, launch_chromium
 
 from tools import ROOT
 
+LATE_BY = 3  # seconds, so that the other downloads end first
+
 
 @contextmanager
 def serving(folder):
-    """A server whose `faults` say which files to refuse or to cut short, by part of their path."""
+    """A server whose `faults` say which files are refused, cut or late, by part of their path."""
     state = SimpleNamespace(served=set(), faults={}, methods=set())
 
     class Handler(SimpleHTTPRequestHandler):
@@ -29,6 +32,8 @@ def serving(folder):
             return next((how for words, how in state.faults.items() if words in self.path), None)
 
         def send_head(self):
+            if self.fault() == "late":
+                time.sleep(LATE_BY)
             return self.send_error(403) if self.fault() == "refused" else super().send_head()
 
         def copyfile(self, source, out):

@@ -16,6 +16,7 @@ from in_lite import (
     wait_until_saved,
 )
 from playwright.sync_api import expect
+from servers import LATE_BY
 
 from lfdr_nb.tutorials.classroom import copy_lessons
 
@@ -103,6 +104,16 @@ def test_a_download_that_fails_is_named_and_a_reload_mends_it(lite, page, file, 
         lite.faults.clear()
         page.reload()
         wait_for_kernel(page)
+
+
+def test_downloads_that_outlive_a_failed_one_do_not_turn_to_pypi(lite, page):
+    outside = []
+    page.context.on("request", lambda asked: "pypi.org" in asked.url and outside.append(asked.url))
+    lite.faults |= {"lfdr_nb-": "refused", "ipywidgets-": "late"}
+    visit(lite, page, LESSON)
+    expect(status(page)).to_have_attribute("data-kind", "failed", timeout=LONG)
+    page.wait_for_timeout(3000 * LATE_BY)  # for the late wheel to come, and name what it needs
+    assert outside == []
 
 
 def test_data_that_fail_to_arrive_are_named_and_can_be_asked_for_again(lite, mirror, page):

@@ -27,6 +27,8 @@ PLATFORM = ("--python-version", "3.14", "--platform", "pyemscripten_2026_0_wasm3
 # A library that fails to download is only noted in the browser's console, so we look for each.
 INSTALL = """# Set-up. Run each cell in turn with Shift+Enter, or choose Run > Run All Cells.
 try:
+    import micropip
+    micropip.set_index_urls([])  # or, once one download has failed, the rest are sought on PyPI
     %pip install -q {packages}
     import matplotlib, numpy, pandas, scipy.special, lfdr_nb
 except Exception as error:
