@@ -1,4 +1,4 @@
-"""The project's tasks. Each first installs what it needs into .venv.
+"""The project's tasks. Each first installs what it needs into .venv, at the locked versions.
 
 Usage: python3 run.py TASK [ARGUMENTS]
 
@@ -8,6 +8,7 @@ Usage: python3 run.py TASK [ARGUMENTS]
   export          regenerate lfdr_nb/ and README.md from the notebooks
   execute         run notebooks (all, or those named) and store their outputs
   lint            run ruff, mypy and the check on the direction of imports
+  lock            move requirements.lock to the newest versions that settings.ini allows
   site            build the website in _site/
   browser         run every chapter and lesson in a real browser
   simulate        rerun the paper's simulations
@@ -26,6 +27,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+LOCK = "requirements.lock"
 TASKS = {
     "demo": ["lfdr demo"],
     "test": ["python -m pytest -n 2 --dist loadgroup"],
@@ -33,6 +35,11 @@ TASKS = {
     "export": ["python -m tools.generate"],
     "execute": ["python -m tools.notebooks"],
     "lint": ["ruff check", "ruff format --check", "mypy", "lint-imports --no-cache"],
+    "lock": [
+        # One file for every system, and for every Python from the oldest that we support.
+        f"uv pip compile setup.py --all-extras --universal --python-version 3.11 --upgrade "
+        f"--no-header --no-annotate --quiet --output-file {LOCK}"
+    ],
     "site": ["python -m tools.site"],
     "browser": ["python -m pytest -n 2 -m browser --whole-book"],
     "simulate": ["python -m tools.simulate"],
@@ -44,14 +51,18 @@ TASKS = {
 
 def install(extras: str) -> None:
     """Install the project, unless these requirements are installed already."""
-    digest = hashlib.sha256((ROOT / "settings.ini").read_bytes() + bytes(ROOT)).hexdigest()[:16]
+    requirements = (ROOT / "settings.ini").read_bytes() + (ROOT / LOCK).read_bytes()
+    digest = hashlib.sha256(requirements + bytes(ROOT)).hexdigest()[:16]
     stamp = VENV / f"installed-{digest}{extras}"
     if stamp.exists():
         return
     print("Installing into .venv; this happens once.", file=sys.stderr)
     venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    pip = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
-    subprocess.run(pip, cwd=ROOT, check=True)
+    pip = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--constraint", LOCK]
+    pip.append("--no-compile")  # most modules are never imported
+    # An isolated build would fetch the newest setuptools, whatever the lock says.
+    subprocess.run([*pip, "--upgrade", "setuptools"], cwd=ROOT, check=True)
+    subprocess.run([*pip, "--no-build-isolation", "--editable", f".{extras}"], cwd=ROOT, check=True)
     stamp.touch()
 
 

@@ -59,8 +59,9 @@ def test_demo_readme_and_lessons(built, tmp_path, kind):
     programs = built / "env" / ("Scripts" if os.name == "nt" else "bin")
     python, lfdr = programs / "python", programs / "lfdr"
     package = f"git+{(built / 'source').as_uri()}" if kind == "git" else next(built.glob(kind))
+    locked = ["--constraint", ROOT / "requirements.lock"]
     run(python, "-m", "pip", "uninstall", "-y", "lfdr_nb", cwd=tmp_path)
-    run(python, "-m", "pip", "install", "--no-compile", package, cwd=tmp_path)
+    run(python, "-m", "pip", "install", "--no-compile", *locked, package, cwd=tmp_path)
 
     installed = next((built / "env").rglob("site-packages/lfdr_nb"))
     expected = files_in(ROOT / "lfdr_nb") | {
