@@ -30,7 +30,7 @@ setup(
     packages=[*find_packages(include=["lfdr_nb*"]), "lfdr_nb.simulations.stored"],
     package_dir={"lfdr_nb": "lfdr_nb", "lfdr_nb.simulations.stored": "data"},
     package_data={
-        "lfdr_nb": ["py.typed"],
+        "lfdr_nb": ["py.typed", "__init__.pyi"],
         "lfdr_nb.simulations.stored": ["*.csv.gz", "*.json"],
         "lfdr_nb.tutorials": ["*.ipynb"],
     },

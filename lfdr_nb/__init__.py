@@ -4,13 +4,10 @@
 # Change the version with nbdev-bump-version.
 __version__ = "0.4.0"
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from . import _front
+from ._basics import forks as _forks  # noqa: F401  It must be listening before any fork.
 
-if TYPE_CHECKING:
-    from ._front import *  # noqa: F403
-else:
-    __all__ = list(_front.HOMES)
-    __getattr__ = _front.look_up
-    __dir__ = _front.names
+# Each name in __init__.pyi is loaded on first use, so importing waits for no large library.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = ["fit", "fit_file", "fit_many", "load", "Fit", "LfdrError", "LfdrWarning"]

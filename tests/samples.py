@@ -88,7 +88,7 @@ def read_cells(path, separator="\t"):
 def z_read(files, **options):
     """The z that the reader gives each row."""
     result = lfdr.fit_file(files, method="mm", **options)
-    return np.concatenate([stretch.z for stretch in result._tests]), result
+    return np.concatenate([tests.z for tests in result._result.tests]), result
 
 
 def codes(result):

@@ -86,7 +86,7 @@ def test_loci_carry_their_leads_columns(cli):
     for name in ("effect_allele", "beta", "gene"):
         assert loci[f"lead_{name}"].tolist() == leads[name].tolist()
     assert set(loci["lead_lfdr_input"]) == {7}
-    assert loci.join(leads, on="lead")["beta"].equals(loci["lead_beta"])  # as released programs do
+    assert loci.join(leads, on="lead")["beta"].equals(loci["lead_beta"])
     cli("fit", write("a.tsv", GWAS), "--loci", "l.tsv", "--locus-fdr", 0.05)
     assert read_cells("l.tsv")["lead_gene"].tolist() == loci["lead_gene"].tolist()
 

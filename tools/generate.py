@@ -5,7 +5,6 @@ The citation file's version is brought into line too.
 
 import base64
 import re
-import runpy
 from pathlib import Path
 
 import nbformat
@@ -24,24 +23,36 @@ FRONT = '''"""Local false discovery rates for genome-wide association studies.""
 {header}# Change the version with nbdev-bump-version.
 __version__ = "{version}"
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from . import _front
+from ._basics import forks as _forks  # noqa: F401  It must be listening before any fork.
 
-if TYPE_CHECKING:
-    from ._front import *  # noqa: F403
-else:
-    __all__ = list(_front.HOMES)
-    __getattr__ = _front.look_up
-    __dir__ = _front.names
+# Each name in __init__.pyi is loaded on first use, so importing waits for no large library.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = ["fit", "fit_file", "fit_many", "load", "Fit", "LfdrError", "LfdrWarning"]
 '''
-LAZY_PACKAGE = """from functools import partial
+FRONT_NAMES = """from . import datasets as datasets
+from . import estimators as estimators
+from . import model as model
+from . import plots as plots
+from . import simulations as simulations
+from . import theme as theme
+from . import tutorials as tutorials
+from ._basics.errors import LfdrError as LfdrError
+from ._basics.errors import LfdrWarning as LfdrWarning
+from ._interface.fit_class import Fit as Fit
+from ._interface.fit_class import load as load
+from ._interface.fit_many import fit_many as fit_many
+from ._interface.fitting import fit as fit
+from ._interface.fitting import fit_file as fit_file
+from .estimators import corrections as corrections
 
-from lfdr_nb._basics.lazy import submodule
-
-__getattr__ = partial(submodule, __name__)
+__version__: str
 """
-OLD_MODULE = "from lfdr_nb._released import forward\n\nforward(__name__)\n"
+LAZY_PACKAGE = """import lazy_loader
+
+__getattr__, __dir__, _ = lazy_loader.attach(__name__, {modules})
+"""
 
 
 def _write(path: Path, text: str) -> None:
@@ -60,14 +71,12 @@ def write_package() -> None:
     (PACKAGE / "py.typed").touch()
 
 
-def write_old_paths() -> None:
-    """Write a module at each released path that no notebook has now."""
-    for old in runpy.run_path(str(PACKAGE / "_released.py"))["_TABLE"]:
-        package, module = old.split(".")
-        _write(PACKAGE / package / "__init__.py", HEADER + LAZY_PACKAGE)
-        path = PACKAGE / package / f"{module}.py"
-        if not path.exists():
-            _write(path, HEADER + OLD_MODULE)
+def write_lazy_names() -> None:
+    """Let a bare `import lfdr_nb` reach every public name, as in `lfdr_nb.model.genetics`."""
+    _write(PACKAGE / "__init__.pyi", HEADER + FRONT_NAMES)
+    for front in PACKAGE.glob("[!_]*/__init__.py"):
+        modules = sorted(path.stem for path in front.parent.glob("[!_]*.py"))
+        _write(front, HEADER + LAZY_PACKAGE.format(modules=modules))
 
 
 def write_citation() -> None:
@@ -117,7 +126,7 @@ def write_readme() -> None:
 
 if __name__ == "__main__":
     write_package()
-    write_old_paths()
+    write_lazy_names()
     write_lessons()
     write_readme()
     write_citation()

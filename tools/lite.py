@@ -19,7 +19,7 @@ from tools.chapters import chapter_paths, for_the_browser, packages_for, runs_in
 # run, so that readers get what was tested.
 PYODIDE = "https://cdn.jsdelivr.net/pyodide/v314.0.3/full/pyodide.mjs"
 KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
-LESSON_WHEELS = ("seaborn", "ipywidgets", "jupyterlab_widgets", "comm")
+LESSON_WHEELS = ("lazy_loader", "seaborn", "ipywidgets", "jupyterlab_widgets", "comm")
 CHAPTER_WHEELS = ("mpmath", "sympy", "rdata", "xarray", "typing_extensions")
 # These read Parquet, and are compiled for the Python and the platform of that Pyodide.
 COMPILED_WHEELS = ("arro3-io==0.9.1", "arro3-core==0.9.1")

@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .._version import __version__
+from .. import __version__
 
 # %% ../../nbs/internals/14_command/02_flags.ipynb #3a1bc441
 _METHODS = ("auto", "mm", "ml", "hb", "mixture", "one-sided")

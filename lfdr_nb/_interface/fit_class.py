@@ -6,8 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -23,8 +22,7 @@ from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.credible import check_coverage
 from .._loci.table import SAFE_FDR, Loci
 from .._pipeline import saving
-from .._pipeline.batches import StudyTests, TestBatch
-from .._pipeline.fitted_study import FittedStudy
+from .._pipeline.batches import TestBatch
 from .._pipeline.intervals import tail_counts
 from .._pipeline.locus_work import about_sets, read_annotations
 from .._pipeline.named_files import files_named_by
@@ -107,39 +105,10 @@ class Fit:
     _file: AnyPath | None = None  # that it was loaded from
     _announced = False  # its warnings were shown when it was made
 
-    def __init__(
-        self,
-        scorer: FittedStudy,
-        rows: int,
-        tests: Iterable[TestBatch] | None = None,
-        reading: dict[str, Any] | None = None,
-        level: float = 0.2,
-        found: int | None = None,
-        fdr: float | None = None,
-        found_by_class: dict[str, int] | None = None,
-    ) -> None:
-        if not isinstance(scorer, FittedStudy):  # a program for 0.1.0 has adapters of its own
-            scorer, tests = scorer.for_the_engine(tests)
-        if tests is not None and not isinstance(tests, StudyTests):
-            tests = StudyTests(tests)
-        rule = Rule(level) if fdr is None else Rule(fdr, "qvalue")
-        self._result = Result(scorer, rows, tests, reading, rule)
-        if found is not None:
-            counts = Counter(found_by_class or {})
-            counts[""] = found - counts.total()
-            self._result.found[rule] = counts
-        self.warnings = scorer.warnings
-        vars(self).update(self._result.estimates())
-
-    @classmethod
-    def _of(cls, result: Result) -> Fit:
-        fit = cls(result.fitted, result.rows)
-        fit._result = result
-        return fit
-
-    @property
-    def _tests(self) -> StudyTests | None:
-        return self._result.tests
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self.warnings = result.fitted.warnings
+        vars(self).update(result.estimates())
 
     def _rule(self, u: float | None, level: float | None, fdr: float | None = None) -> Rule:
         return choose_rule(level, fdr, alias=u, default=self._result.rule)
@@ -1104,6 +1073,6 @@ def load(path: AnyPath) -> Fit:
     True
     """
     fitted, about = saving.load(path)
-    fit = Fit(fitted, **about)
+    fit = Fit(Result.remembered(fitted, about))
     fit._file = Path(path).expanduser().absolute()
     return fit

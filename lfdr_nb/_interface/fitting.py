@@ -182,7 +182,7 @@ def fit(
     settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
     settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
     options = extras | settings | pairing | {"names": names}
-    result = Fit._of(fit_study(read, options))
+    result = Fit(fit_study(read, options))
     result._shape = shape
     result._result.also_read = files_named_by(options)
     return _announce(result)
@@ -301,4 +301,4 @@ def fit_file(
             **settings,
             **options,
         )
-    return _announce(Fit._of(result))
+    return _announce(Fit(result))

@@ -305,15 +305,14 @@ def _merged_in_mhc(hits: Points, by_distance: Places, lead_of: Places, rates: Lo
 
 
 def with_own_columns(table: Points, own: Points) -> Points:
-    """The table with its leads' own columns, each with "lead_" before its name."""
-    # Our newer columns come last, so that every released one keeps its place.
+    """The table with its leads' own columns, each after "lead_". Any annotations come last."""
     names = list(table)
-    newer = {name: table[name] for name in names[names.index("position") :]}
-    table = {name: values for name, values in table.items() if name not in newer}
+    annotations = {name: table[name] for name in names[names.index("position") :]}
+    table = {name: values for name, values in table.items() if name not in annotations}
     for name, values in own.items():
         # The prefix lets the table still be joined to the user's own, with no clash of names.
         name = f"lead_{name or 'name'}"
         while name in table:
             name += "_input"
         table[name] = values
-    return table | newer
+    return table | annotations

@@ -139,6 +139,14 @@ class Result:
             about["found_by_class"] = self.count_by_class(self.rule)
         return about
 
+    @classmethod
+    def remembered(cls, fitted: FittedStudy, about: dict[str, Any]) -> Result:
+        """The result of a saved fit, from what `about` gave."""
+        rule = Rule(about["fdr"], "qvalue") if "fdr" in about else Rule(about["level"])
+        found = Counter(about.get("found_by_class", {}))
+        found[""] = about["found"] - found.total()
+        return cls(fitted, about["rows"], None, about["reading"], rule, {rule: found})
+
     def batches(self) -> StudyTests:
         """All the tests."""
         if self.tests is None:

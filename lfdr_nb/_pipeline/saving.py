@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import __version__
 from .._basics.advice import command, either, flag, worded
 from .._basics.arrays import Floats
 from .._basics.errors import AnyPath, LfdrError, LfdrWarning, template
@@ -24,7 +25,6 @@ from .priors import ByClass, ByCovariate, Priors
 from .second_scores import SecondStudy
 from .summaries import StudySummary
 from .tail_checks import Tail
-from .._version import __version__
 from .._writing.safety import replacing
 from ..estimators._caution import reweighted, weights_of
 from ..estimators._covariates import SIZE_EDGES, CovariateFit

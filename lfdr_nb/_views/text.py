@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import __version__
 from .._basics.advice import flag, worded
 from .._basics.rule import Rule
 from .._pipeline.driver import OFFER_SCORES
@@ -21,7 +22,6 @@ from .._pipeline.fitted_study import FittedStudy
 from .._pipeline.intervals import null_width, tail_counts
 from .._pipeline.priors import ByCovariate
 from .._pipeline.result import Result
-from .._version import __version__
 from .second_text import TWO_CAUSES, second_data, second_lines
 from ..estimators._ld_regression import LdFit
 from ..estimators._small_effects import ScaleMixture

@@ -161,8 +161,8 @@ class OutputTable:
             return self._compressed(*append_scores(lines, scores, self.separator, mark))
         return self.piece(_with_scores(rows, self.columns, scores, None if typed else mark))
 
-    def write(self, pieces: Iterable[Any], workspace: Path | None = None) -> None:
-        """Write the header and the pieces, then put the file in place. No `workspace` is needed."""
+    def write(self, pieces: Iterable[Any]) -> None:
+        """Write the header and the pieces, then put the file in place."""
         with replacing(self.path) as file:
             if self._suffix == ".xlsx":
                 frame = pl.concat(pieces, how="vertical_relaxed")

@@ -162,7 +162,7 @@ def score_loci(
         result = fit(z=study.z, chrom=study.chrom, pos=study.pos)
         leads = result.loci(locus_fdr=1).set_index("lead")
         by_lfdr = result.loci(0.2)["lead"]
-        with_panel = Fit._of(replace(result._result, given=cached_panel(load))).loci(locus_fdr=0.05)
+        with_panel = Fit(replace(result._result, given=cached_panel(load))).loci(locus_fdr=0.05)
     size = np.abs(study.z[leads.index])
     p = p_from_z(size)
     cautious = locus_qvalues(p, p, len(study.z))

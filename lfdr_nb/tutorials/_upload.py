@@ -62,7 +62,7 @@ def fit_upload(path: AnyPath, progress: Callable[[str, float], None], **options:
             f"It takes locus_fdr, {', '.join(_OPTIONS)}."
         )
     _check_size(path)
-    return Fit._of(fit_files([path], most_kept=float("inf"), progress=progress, **options))
+    return Fit(fit_files([path], most_kept=float("inf"), progress=progress, **options))
 
 # %% ../../nbs/internals/13_tutorials/09_upload.ipynb #14df7dbb
 _ROWS_SHOWN = 10
