@@ -12,7 +12,7 @@ import numpy as np
 
 from ._basics.arrays import Floats, Places
 from ._basics.errors import AnyPath, check_not_in_browser
-from ._basics.forks import fork_safe
+from ._basics.forks import check_not_forked
 from ._writing.safety import replacing
 from .model.statistics import p_from_z
 
@@ -51,6 +51,7 @@ def _chromosomes(n: int, share: float, seed: int) -> Iterator[pl.DataFrame]:
     """The study, a chromosome at a time, in the columns and the digits of the paper's CAD file."""
     import polars as pl  # only here, so that `datasets` can be imported in a browser
 
+    check_not_forked()
     rng = np.random.default_rng(seed)
     letters = pl.Series(list("ACGT"))
     ends = np.round(n * _LENGTHS.cumsum() / _LENGTHS.sum()).astype(int)
@@ -84,7 +85,6 @@ def _chromosomes(n: int, share: float, seed: int) -> Iterator[pl.DataFrame]:
         )
 
 # %% ../nbs/internals/11_datasets/01_simulated_gwas.ipynb #7138849e
-@fork_safe
 def simulated_gwas(
     n: int = 200_000, *, share: float = 0.01, seed: int = 0, truth: bool = False
 ) -> pd.DataFrame:
@@ -126,7 +126,6 @@ def simulated_gwas(
     return pd.DataFrame({s.name: s.to_numpy() for s in table if truth or s.name != "true_mean_z"})
 
 
-@fork_safe
 def write_simulated_gwas(
     path: AnyPath, n: int = 200_000, *, share: float = 0.01, seed: int = 0
 ) -> None:

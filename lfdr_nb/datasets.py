@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from ._basics.downloads import GITHUB_RAW, NoData, Remote, data_folder, fetch, read_r
 from ._basics.errors import IN_BROWSER, LfdrError
+from ._basics.forks import check_not_forked
 from ._loci.gene_files import human_genes
 from ._reading.score_files import european_folder, score_files
 from ._simulated_gwas import simulated_gwas  # noqa: F401
@@ -128,6 +129,7 @@ def _read_parquet(name: str) -> dict[str, list[Any]]:
 
     import polars as pl
 
+    check_not_forked()
     return pl.read_parquet(_fetch(name)).to_dict(as_series=False)
 
 # %% ../nbs/internals/11_datasets/02_datasets.ipynb #6210f0c8

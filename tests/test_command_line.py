@@ -84,7 +84,10 @@ def test_bad_input_exits_with_2(cli, arguments, message):
 
 @not_on_windows
 def test_a_terminal_gets_a_progress_bar(here):
+    import termios
+
     ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
     command = [LFDR, "fit", write("a.tsv", study()), "--json"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}

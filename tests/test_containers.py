@@ -89,6 +89,53 @@ def test_a_named_code_page(here):
     assert set(read_cells("out.tsv")["NOTE"]) == {"ген"}
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
+@pytest.mark.parametrize("note", ["ген", "基因", "5×10⁻⁸ ≤ µ°±"])
+def test_no_letter_is_changed(here, note, encoding):
+    fit = lfdr.fit_file(write("a", text(TABLE.assign(NOTE=note)).encode(encoding)), "out.tsv")
+    assert set(read_cells("out.tsv")["NOTE"]) == {note} and "encoding" not in codes(fit)
+
+
+def test_a_legacy_letter_far_down_a_file(here, monkeypatch):
+    monkeypatch.setattr(reading, "BATCH_BYTES", 5000)
+    notes = ["plain"] * 299 + ["café"]
+    lfdr.fit_file(write("a", text(TABLE.assign(NOTE=notes)).encode("cp1252")), "out.tsv")
+    assert read_cells("out.tsv")["NOTE"].tolist() == notes
+
+
+def test_a_stray_zero_byte_is_not_taken_for_utf16(here):
+    with pytest.raises(lfdr.LfdrError, match="binary data"):
+        lfdr.fit_file(write("a", CLEAN.replace("\n", "\n\0", 1)))
+
+
+def test_text_that_we_cannot_read_names_the_option(here):
+    with pytest.raises(lfdr.LfdrError, match="encoding="):
+        lfdr.fit_file(write("a", text(TABLE.assign(NOTE="遺伝子、")).encode("shift_jis")))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("unpacked.tsv.gz", CLEAN.encode()),
+        ("misnamed.gz", bz2.compress(CLEAN.encode())),
+        ("pzstd.zst", bytes.fromhex("502a4d180400000000000000") + zstd.compress(CLEAN.encode())),
+    ],
+    ids=["plain", "bz2", "pzstd"],
+)
+def test_the_content_counts_and_not_the_name(here, name, content):
+    assert np.allclose(z_read(write(name, content))[0], Z, atol=1e-12)
+
+
+def test_a_workbook_keeps_small_p_values_and_rows_below_a_formatted_table(here):
+    book = openpyxl.Workbook()
+    for row in [["P"], [1.5e-20], *([float(p)] for p in TABLE["P"])]:
+        book.active.append(row)
+    book.active.add_table(openpyxl.worksheet.table.Table(displayName="some", ref="A1:A100"))
+    book.save("a.xlsx")
+    z, _ = z_read("a.xlsx")
+    assert len(z) == 301 and z[0] == pytest.approx(9.2929, abs=1e-3)
+
+
 @pytest.mark.parametrize("packer", list(PACKERS)[1:])
 @pytest.mark.parametrize("lost", [3, 28, 1000])
 def test_a_truncated_archive_is_an_error(here, packer, lost):

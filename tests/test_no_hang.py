@@ -15,25 +15,48 @@ from samples import LFDR, only_on_linux, simulated_z, study, write
 
 import lfdr_nb as lfdr
 
-FORKED = """
-import multiprocessing, pandas as pd, lfdr_nb as lfdr
+POOLS = """
+import multiprocessing, pandas as pd, pytest, lfdr_nb as lfdr
 
-def work(name):
-    fit = lfdr.fit_file(name, "out.tsv", progress=lambda *step: None)
-    table = pd.read_csv(name, sep="\\t")
-    return fit.n, len(fit.discoveries()), len(fit.loci()), fit.lfdr.sum(), lfdr.fit(table).pi0
+WAYS_TO_POLARS = [
+    lambda: lfdr.fit_file("a.tsv"),
+    lambda: lfdr.fit_file("a.parquet"),
+    lambda: lfdr.fit(table),
+    lambda: lfdr.fit(z=z, id=table["SNP"], ld_scores=table.assign(L2=1)),
+    lambda: lfdr.fit_many(["a.tsv"], "traits.tsv"),
+    lambda: lfdr.datasets.simulated_gwas(1000),
+    lambda: lfdr.fit(z=z).replicate_in("a.tsv"),
+    lambda: parents.discoveries(),
+    lambda: parents.loci(),
+    lambda: parents.lfdr,
+    lambda: parents.score_file("a.tsv", "out.tsv"),
+    lambda: lfdr.fit(z=z).save("a.tsv"),
+]
 
-here = work("a.tsv")
-with multiprocessing.get_context("fork").Pool(1) as pool:
-    assert pool.map_async(work, ["a.tsv"]).get(90) == [here]
-    assert len(pool.apply_async(lfdr.fit_file, ["a.tsv"]).get(90).discoveries()) == here[1]
+def is_refused(number):
+    with pytest.raises(lfdr.LfdrError, match="spawn"):
+        WAYS_TO_POLARS[number]()
+
+def fit_arrays():
+    return lfdr.fit(z=z).pi0
+
+if __name__ == "__main__":
+    table, parents = pd.read_parquet("a.parquet"), lfdr.fit_file("a.tsv")
+    z = table["BETA"].astype(float) / 0.1
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        pool.map_async(is_refused, range(len(WAYS_TO_POLARS))).get(60)
+        assert pool.apply_async(fit_arrays).get(60) == fit_arrays()
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        spawned = pool.apply_async(lfdr.fit_file, ["a.tsv"]).get(60)
+        assert spawned.discoveries().equals(parents.discoveries())
 """
 
 
 @only_on_linux
-def test_a_forked_pool(here):
+def test_a_forked_pool_is_refused_and_a_spawned_one_works(here):
     write("a.tsv", study())
-    assert subprocess.run([sys.executable, "-c", FORKED]).returncode == 0
+    study().to_parquet("a.parquet")
+    assert subprocess.run([sys.executable, write("pools.py", POOLS)]).returncode == 0
 
 
 @pytest.mark.parametrize("kind", [pa.table, pl.LazyFrame, dict])

@@ -63,8 +63,8 @@ def test_many_never_keeps_the_scores_of_another_run(cli):
 
 
 @not_on_windows
-@pytest.mark.parametrize("name", ["SIGHUP", "SIGKILL"])
-def test_an_ended_run_leaves_nothing_for_long(here, name):
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM"])
+def test_an_ended_run_leaves_nothing(here, name):
     number = getattr(signal, name)
     write("a.tsv", study())
     os.mkfifo("pipe")  # which nobody reads, so that the run waits in its second pass
@@ -75,14 +75,12 @@ def test_an_ended_run_leaves_nothing_for_long(here, name):
         preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
     )
     deadline = time.monotonic() + 60
-    while len(list(here.glob(".lfdr*/*"))) < 2 and time.monotonic() < deadline:
+    while not list(here.glob(".lfdr*/*")) and time.monotonic() < deadline:
         time.sleep(0.05)
     lfdr.fit_file("a.tsv", "out.tsv")
     assert len(list(here.glob(".lfdr*"))) == 1  # a live run's is left alone
     run.send_signal(number)
     run.wait(60)
-    if number == signal.SIGKILL:
-        lfdr.fit_file("a.tsv", "out.tsv")
     assert not list(here.glob(".lfdr*"))
 
 

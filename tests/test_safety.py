@@ -5,13 +5,11 @@ import os
 import subprocess
 import tracemalloc
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from samples import LFDR, not_on_windows, study, text, write
 
 import lfdr_nb as lfdr
-from lfdr_nb._basics.scratch import Scratch
 
 
 @pytest.fixture
@@ -84,19 +82,9 @@ def test_too_many_columns(here):
 
 
 @not_on_windows
-def test_only_an_output_on_windows_is_made_in_an_open_folder(here, monkeypatch):
-    def modes():
-        folders = [Scratch(here, for_output) for for_output in (False, True)]
-        return [folder.path.stat().st_mode & 0o777 == 0o700 for folder in folders]
-
-    umask = os.umask(0o022)
-    try:
-        assert modes() == [True, True]
-        monkeypatch.setattr("lfdr_nb._basics.scratch.sys", SimpleNamespace(platform="win32"))
-        monkeypatch.setattr("lfdr_nb._basics.scratch.sweep", lambda parent: None)
-        assert modes() == [True, False]
-    finally:
-        os.umask(umask)
+def test_a_new_output_has_the_usual_permissions(here):
+    lfdr.fit_file(write("a.tsv", study()), "out.tsv")
+    assert Path("out.tsv").stat().st_mode == Path("a.tsv").stat().st_mode
 
 
 @not_on_windows

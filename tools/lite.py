@@ -19,7 +19,8 @@ from tools.chapters import chapter_paths, for_the_browser, packages_for, runs_in
 # run, so that readers get what was tested.
 PYODIDE = "https://cdn.jsdelivr.net/pyodide/v314.0.3/full/pyodide.mjs"
 KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
-LESSON_WHEELS = ("lazy_loader", "seaborn", "ipywidgets", "jupyterlab_widgets", "comm")
+PACKAGE_WHEELS = ("seaborn", "lazy_loader", "xopen", "charset_normalizer")
+LESSON_WHEELS = ("ipywidgets", "jupyterlab_widgets", "comm")
 CHAPTER_WHEELS = ("mpmath", "sympy", "rdata", "xarray", "typing_extensions")
 # These read Parquet, and are compiled for the Python and the platform of that Pyodide.
 COMPILED_WHEELS = ("arro3-io==0.9.1", "arro3-core==0.9.1")
@@ -59,9 +60,9 @@ def _write_wheels(folder: Path) -> None:
             shutil.copytree(ROOT / name, Path(copy, name))
         for name in ("setup.py", "settings.ini", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, copy)
-        others = (f"{name}=={version(name)}" for name in LESSON_WHEELS + CHAPTER_WHEELS)
-        _run("pip", "wheel", "--no-deps", "-w", folder, ".", *others, cwd=Path(copy))
-    _run("pip", "download", "--no-deps", *PLATFORM, *COMPILED_WHEELS, cwd=folder)
+        _run("pip", "wheel", "--no-deps", "-w", folder, ".", cwd=Path(copy))
+    pure = (f"{name}=={version(name)}" for name in PACKAGE_WHEELS + LESSON_WHEELS + CHAPTER_WHEELS)
+    _run("pip", "download", "--no-deps", *PLATFORM, *pure, *COMPILED_WHEELS, cwd=folder)
 
 
 def _write_notebook(notebook: Any, path: Path, packages: str) -> None:

@@ -126,10 +126,10 @@ IN_BROWSER = sys.platform == "emscripten"
 
 
 def check_not_in_browser(what: str) -> None:
-    """Refuse, in a browser, something that needs the libraries that it lacks."""
+    """Refuse, in a browser, something that needs the libraries that we leave out there."""
     if IN_BROWSER:
         raise LfdrError(
-            f"{what} needs libraries that do not run in a browser. For a text file, open "
+            f"{what} needs libraries that we do not load in a browser. For a text file, open "
             "11_guide/02_in_your_browser from the list of files. Otherwise pass arrays, as in "
             "fit(z=..., chrom=..., pos=...), or install lfdr_nb on your own computer."
         )

@@ -29,7 +29,7 @@ from .._pipeline import saving
 from .._pipeline.locus_work import about_sets, read_annotations
 from .._pipeline.named_files import files_named_by
 from .._pipeline.result import Result
-from .._views.progress import Report, terminal_bars
+from .._views.progress import Report, bars
 from .._views.text import as_data, as_text, facts
 from .._writing.safety import check_paths, descriptor
 from ..estimators.methods import Settings
@@ -37,7 +37,7 @@ from ..estimators.methods import Settings
 # %% ../../nbs/internals/14_command/01_actions.ipynb #262d9315
 def _progress() -> AbstractContextManager[Report | None]:
     """A bar for each pass, if someone is watching."""
-    return terminal_bars(transient=True) if sys.stderr.isatty() else nullcontext()
+    return bars(transient=True) if sys.stderr.isatty() else nullcontext()
 
 
 def _takes_stdout(args: argparse.Namespace) -> bool:

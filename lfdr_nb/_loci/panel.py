@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, check_not_in_browser
-from .._basics.forks import fork_safe
 from .._basics.labels import Labels, chromosome_name, numbers_mean_letters
 from .._basics.threads import in_threads
 from .genome import numbered
@@ -45,7 +44,6 @@ class _Variants(NamedTuple):
     keys: NDArray[np.uint64]
 
 
-@fork_safe
 def _read_bim(path: Path) -> list[_Variants]:
     from lfdr_nb._tables.cells import labels_of
     from lfdr_nb._tables.keys import name_keys
@@ -61,7 +59,6 @@ def _read_bim(path: Path) -> list[_Variants]:
     return list(in_threads(as_numbers, pieces))
 
 
-@fork_safe
 def _same_places(pieces: list[_Variants], named: Points) -> Mask:
     """For each variant that has the name of one of some points, whether it has its position."""
     from lfdr_nb._tables.keys import KeyIndex

@@ -14,7 +14,6 @@ from typing import Any
 from .._basics.advice import flag
 from .._basics.clashes import refuse_clashes
 from .._basics.errors import LfdrError, LfdrWarning, check_not_in_browser, template
-from .._basics.forks import in_new_process, stranded
 from .._basics.rule import USUAL_RULE, Rule
 from .batches import concatenated
 from .calibration import Calibration, calibrate_tail, inflation_factor
@@ -133,8 +132,6 @@ def fit_study(
         needs |= {"chrom", "pos"}  # for errors that allow for LD
     if options.get("ld_scores") is not None or options.get("second_table") is not None:
         check_not_in_browser("Matching another table")
-        if stranded():
-            return in_new_process(fit_study, read, options, rule)
     if options.get("second_table") is not None:
         from lfdr_nb._pipeline.second_table import MATCHING_COLUMNS
 

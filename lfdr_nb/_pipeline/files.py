@@ -18,7 +18,6 @@ import numpy as np
 
 from .._basics.advice import flag
 from .._basics.errors import AnyPath, LfdrError, LfdrWarning, disk_errors, ignored_argument
-from .._basics.forks import fork_safe, in_new_process, stranded
 from .._basics.rule import USUAL_RULE, Rule, choose_rule
 from .._loci.points import no_positions
 from .covariates import check_new_values
@@ -82,8 +81,6 @@ def fit_files(
     **options: Any,
 ) -> Result:
     """Fit files, and score them with that fit. `options` are the settings and the columns."""
-    if stranded():  # kept rows could not be opened here
-        return in_new_process(fit_files, files, output, rule=rule, effects=effects, **options)
     options |= covariate_options(options.pop("covariate", None))[0]
     also_read = files_named_by(options)
     check_paths(files, [output], also_read=also_read)
@@ -136,7 +133,6 @@ def _second_for_scoring(fitted: FittedStudy, given: Any) -> Any:
     return given
 
 
-@fork_safe
 def score_files(
     fitted: FittedStudy,
     fitted_flags: Mapping[str, str],

@@ -14,12 +14,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._basics.rule import Rule
-from .._basics.scratch import Scratch
 from .._basics.threads import in_threads
 from .._loci.points import no_positions
 from .._loci.table import LOCUS_COLUMNS
@@ -191,7 +191,8 @@ class Passes(Source):
         if wanted.output and not is_stream(wanted.output.path):
             parent = Path(os.path.realpath(wanted.output.path)).parent
         with ExitStack() as cleanup:
-            self._folder = cleanup.enter_context(Scratch(parent))
+            scratch = TemporaryDirectory(prefix=".lfdr-", dir=parent, ignore_cleanup_errors=True)
+            self._folder = Path(cleanup.enter_context(scratch))
             self._first_pass(set(needs))
             self._cleanup = cleanup.pop_all()
 

@@ -14,7 +14,6 @@ import pandas as pd
 
 from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, LfdrWarning
-from .._basics.forks import fork_safe
 from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.table import LocusRates
 from .batches import OwnRows, TestBatch, concatenated
@@ -164,7 +163,6 @@ def _refuse_old_news(tests: TestBatch, new_z: Floats) -> None:
         )
 
 
-@fork_safe
 def replicate(
     result: Result, second: Any, size: Floats | None, locus_fdr: float | None, p: float
 ) -> tuple[pd.DataFrame, dict[str, Any], list[LfdrWarning]]:

@@ -22,7 +22,6 @@ from lfdr_nb._basics.errors import (
     ignored_argument,
     template,
 )
-from .._basics.forks import fork_safe
 from .._loci.table import LOCUS_COLUMNS
 from .batches import OwnRows, TestBatch, concatenated
 from .sources import Origin, Source, with_arrays
@@ -189,7 +188,6 @@ def open_other(source: Any, first_flags: Mapping[str, str]) -> StudyReader:
     return StudyReader([table], _inherited({}, flags, table))
 
 
-@fork_safe
 def _read_cells(
     table: pd.DataFrame, options: Mapping[str, Any], needs: Collection[str]
 ) -> tuple[TestBatch, Origin, int | None]:

@@ -13,14 +13,12 @@ from typing import Any
 import numpy as np
 
 from .._basics.errors import check_not_in_browser
-from .._basics.forks import fork_safe
 from .names import first_present
 
 # %% ../../nbs/internals/04_tables/08_small_tables.ipynb #bd43eca1
 _THOUSANDS_MARK = r"[.,' ](?=\d{3}(?:\D|$))"  # the only numbers here are positions in bases
 
 
-@fork_safe
 def _with_polars(source: Any, roles: Mapping[str, str], numeric: Collection[str]) -> dict[str, Any]:
     check_not_in_browser("Reading a file")
     from lfdr_nb._tables.whole import read_roles

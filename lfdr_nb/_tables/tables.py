@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from .._basics.errors import LfdrError, check_not_in_browser
+from .._basics.forks import check_not_forked
 from .containers import InputFile, find, needs_encoding, open_text
 from .engine import pl
 from .layout import LONGEST_LINE, check_line, check_text, check_width, find_layout
@@ -137,6 +138,7 @@ class FrameTable:
     decimal_comma = False
 
     def __init__(self, name: str, header: Sequence[str], length: int) -> None:
+        check_not_forked()
         check_width(len(header), name)
         self.name = name
         self.header = tuple(header)
@@ -188,7 +190,7 @@ class ParquetTable(FrameTable):
             path = self._source.path
             if str(path).isascii():
                 return query(pl.scan_parquet(path, glob=False)).collect()
-            with open(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)), "rb") as file:
+            with self._source.open() as file:
                 return query(pl.scan_parquet(file)).collect()  # polars wants names in UTF-8
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             raise LfdrError(

@@ -8,6 +8,7 @@ __all__ = ['path_list', 'descriptor', 'is_stream', 'check_ending', 'check_paths'
 # %% ../../nbs/internals/06_writing/01_safety.ipynb #6b4f78d9
 import os
 import re
+import secrets
 import shutil
 import stat
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -17,8 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from .._basics.errors import AnyPath, LfdrError, check_not_in_browser, disk_errors
-from .._basics.forks import fork_safe
-from .._basics.scratch import Scratch
+from .._basics.forks import check_not_forked
 from .._reading.formats import names_a_test
 
 # %% ../../nbs/internals/06_writing/01_safety.ipynb #0cfeb022
@@ -47,10 +47,10 @@ def is_stream(path: Path) -> bool:
     return descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
 # %% ../../nbs/internals/06_writing/01_safety.ipynb #d735c508
-@fork_safe
 def _header(file: AnyPath) -> tuple[str, ...]:
     """The column names of a file, or none if it is not a table."""
     check_not_in_browser("Checking a file before it is replaced")
+    check_not_forked()  # here, since a refusal below would be taken for "no table"
     from lfdr_nb._reading.names import study_header
     from lfdr_nb._tables.tables import open_table
 
@@ -178,10 +178,13 @@ def replacing(file: AnyPath) -> Iterator[Any]:
                 yield stream
             return
         path = Path(os.path.realpath(path))
-        with Scratch(path.parent, for_output=True) as folder:
-            temporary = folder / "part"
+        # tempfile would make a file that only its owner can read, and the rename would keep that.
+        temporary = path.with_name(f".lfdr-{secrets.token_hex(8)}")
+        try:
             with temporary.open("xb") as stream:
                 if path.exists():
                     shutil.copymode(path, temporary)
                 yield stream
             temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)

@@ -15,7 +15,7 @@ from typing import Any, Self
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError
-from .._basics.forks import fork_safe
+from .._basics.forks import check_not_forked
 from .._basics.labels import score_suffix
 from .._tables.containers import BGZIP_END
 from .._tables.engine import pl
@@ -191,9 +191,9 @@ def safe_cell(value: Any, csv: bool) -> Any:
     return value
 
 
-@fork_safe
 def write_frame(frame: Any, path: Path) -> None:
     """Write a small table, in the format that its name chooses: a DataFrame, or arrays by name."""
+    check_not_forked()
     columns = frame
     if not isinstance(frame, dict):
         by_name = frame.astype(object).where(frame.notna(), None).items()

@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from rich.console import Console
-from rich.progress import track
+from tqdm import tqdm
 
 from .._basics.threads import cores
 from .._writing.journal import Journal
@@ -27,10 +26,9 @@ def run_jobs(
     journal.parent.mkdir(parents=True, exist_ok=True)
     log = Journal(journal)
     pool = ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn"))
-    console = Console(stderr=True)
     try:
         left = [(repr(job), pool.submit(work, *job)) for job in jobs if repr(job) not in log.done]
-        for key, future in track(left, journal.stem, console=console, disable=console.is_jupyter):
+        for key, future in tqdm(left, journal.stem, disable=None):  # drawn only on a terminal
             log.record(key, future.result())
     finally:
         pool.shutdown(cancel_futures=True)
