@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ._basics.arrays import Floats, Places
-from ._basics.errors import AnyPath, check_not_in_browser
-from ._basics.forks import check_not_forked
+from ._basics.errors import AnyPath, check_not_forked, check_not_in_browser
 from ._writing.safety import replacing
 from .model.statistics import p_from_z
 

@@ -19,9 +19,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ._basics.downloads import GITHUB_RAW, NoData, Remote, data_folder, fetch, read_r
-from ._basics.errors import IN_BROWSER, LfdrError
-from ._basics.forks import check_not_forked
-from ._loci.gene_files import human_genes
+from ._basics.errors import IN_BROWSER, LfdrError, check_not_forked
+from ._loci.genes import human_genes
 from ._reading.score_files import european_folder, score_files
 from ._simulated_gwas import simulated_gwas  # noqa: F401
 

@@ -16,9 +16,6 @@ from ._basics.errors import LfdrError
 from ._interface.fit_class import Fit
 from ._loci.clumps import LOCUS_DISTANCE
 from ._views import figures, genome
-from ._views import region as region_figure
-from ._views import two_studies as pair_figure
-from ._views import volcano as volcano_figure
 from ._views.canvas import Naming
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #93120c86
@@ -127,7 +124,7 @@ def region(
     >>> lfdr.plots.region(fit, lead).get_xlabel()
     'position on chromosome 1 (Mb)'
     """
-    return region_figure.region(fit._result, centre, fit._rule(None, level, fdr), ax, distance)
+    return genome.region(fit._result, centre, fit._rule(None, level, fdr), ax, distance)
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #08ef9a48
 def volcano(
@@ -174,7 +171,7 @@ def volcano(
     >>> lfdr.plots.volcano(fit, fdr=0.05).get_xlabel()
     'beta'
     """
-    return volcano_figure.volcano(fit._result, fit._rule(None, level, fdr), ax, leads, labels)
+    return figures.volcano(fit._result, fit._rule(None, level, fdr), ax, leads, labels)
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #565c0b75
 def histogram(fit: Fit, ax: Axes | None = None) -> Axes:
@@ -439,7 +436,7 @@ def two_studies(fit: Fit, ax: Axes | None = None) -> Axes:
     >>> lfdr.plots.two_studies(lfdr.fit(p=study["bmi"], given=study["bfp"])).get_ylabel()
     '|z| in the second study'
     """
-    return pair_figure.two_studies(fit._result, ax)
+    return figures.two_studies(fit._result, ax)
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #0a03cb58
 def overview(

@@ -2,7 +2,7 @@
 
 import nbformat
 
-from lfdr_nb.tutorials._live import MIME_TYPE
+from lfdr_nb.tutorials._live_figures import MIME_TYPE
 
 NOTEBOOK = "jupyterapp.shell.currentWidget"
 

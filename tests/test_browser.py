@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from samples import ONLY_LOOPBACK, launch_chromium, study
 
 import lfdr_nb as lfdr
-from lfdr_nb.tutorials._live import MIME_TYPE
+from lfdr_nb.tutorials._live_figures import MIME_TYPE
 from tools import NBS, ROOT, notebook_paths
 from tools.chapters import for_a_reader
 
@@ -178,7 +178,7 @@ def test_text_stands_out_on_every_kind_of_page(site, page, mode):
         "12_lessons/teaching.html",
         "13_reference/03_api.html",
         "13_reference/11_bibliography.html",
-        "internals/13_tutorials/01_exercises.html",
+        "internals/13_tutorials/02_exercises.html",
         "search.html?q=q-value",
     ]
     faint = {}

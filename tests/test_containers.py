@@ -24,7 +24,7 @@ from samples import LFDR, codes, read_cells, study, text, write, z_read
 import lfdr_nb as lfdr
 from lfdr_nb._reading import study as reading
 from lfdr_nb._tables.containers import BGZIP_END, zstd
-from lfdr_nb._writing.compression import _bgzip
+from lfdr_nb._writing.formats import _bgzip
 
 TABLE = study(300)
 CLEAN = text(TABLE)

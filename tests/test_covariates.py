@@ -10,7 +10,7 @@ import lfdr_nb as lfdr
 from lfdr_nb.estimators import _covariates as curves
 from lfdr_nb.estimators._small_effects import fit_scales
 from lfdr_nb.estimators.summary import Summary
-from lfdr_nb.simulations._covariate_worlds import draw_with_covariate
+from lfdr_nb.simulations._independent_worlds import draw_with_covariate
 
 
 @pytest.fixture

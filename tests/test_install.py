@@ -76,6 +76,6 @@ def test_demo_readme_and_lessons(built, tmp_path, kind):
     readme = (ROOT / "README.md").read_text("utf-8")
     code, shown = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", readme, re.DOTALL).groups()
     assert run(python, "-c", code, cwd=tmp_path) == shown
-    run(python, "-c", "from lfdr_nb.simulations._stored import *; stored('loci')", cwd=tmp_path)
+    run(python, "-c", "from lfdr_nb.simulations.runner import *; stored('loci')", cwd=tmp_path)
     run(lfdr, "lessons", "class", cwd=tmp_path)
     assert len(list((tmp_path / "class").glob("*.ipynb"))) == 5

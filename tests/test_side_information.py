@@ -10,7 +10,7 @@ from samples import codes, write
 from scipy import special
 
 import lfdr_nb as lfdr
-from lfdr_nb.simulations._covariate_worlds import score_covariate
+from lfdr_nb.simulations._independent_worlds import score_covariate
 
 NAMES = ["score", "marked", "noise"]
 

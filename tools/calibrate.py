@@ -12,12 +12,17 @@ import numpy as np
 from benchmarks.compare import has_r
 from lfdr_nb._basics.arrays import Floats
 from lfdr_nb.datasets import genotypes, ld_scores
-from lfdr_nb.simulations._annotated_worlds import SPREADS, score_annotated
-from lfdr_nb.simulations._covariate_worlds import COVARIATE_WORLDS, score_covariate
-from lfdr_nb.simulations._cut_worlds import score_tail
-from lfdr_nb.simulations._dependent_worlds import score_dependence
-from lfdr_nb.simulations._inflated_worlds import LD_WORLDS, score_ld_world
-from lfdr_nb.simulations._linked_worlds import TRAITS, WEAK_TRAITS, score_loci
+from lfdr_nb.simulations._independent_worlds import COVARIATE_WORLDS, score_covariate, score_tail
+from lfdr_nb.simulations._linked_worlds import (
+    LD_WORLDS,
+    SPREADS,
+    TRAITS,
+    WEAK_TRAITS,
+    score_annotated,
+    score_dependence,
+    score_ld_world,
+    score_loci,
+)
 from lfdr_nb.simulations._pair_worlds import (
     LINKED_PAIRS,
     PAIR_WORLDS,

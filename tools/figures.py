@@ -8,7 +8,7 @@ from typing import Any
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from vl_convert import javascript_bundle
 
-from lfdr_nb.tutorials._live import MIME_TYPE, VEGA_LITE
+from lfdr_nb.tutorials._live_figures import MIME_TYPE, VEGA_LITE
 from tools.captions import Caption, is_caption
 
 

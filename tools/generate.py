@@ -25,7 +25,7 @@ __version__ = "{version}"
 
 import lazy_loader
 
-from ._basics import forks as _forks  # noqa: F401  It must be listening before any fork.
+from ._basics import errors as _errors  # noqa: F401  It must be listening before any fork.
 
 # Each name in __init__.pyi is loaded on first use, so importing waits for no large library.
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)

@@ -37,8 +37,7 @@ from .._views.methods_text import methods_text
 from .._views.progress import reporting
 from .._writing.safety import check_paths, path_list
 from ..estimators._replication import Replication, checked_sizes
-from ..model._shapes import Shape, flatten
-from ..model.inputs import to_z
+from ..model.inputs import Shape, flatten, to_z
 
 if TYPE_CHECKING:
     import pandas as pd

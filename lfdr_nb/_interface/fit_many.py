@@ -17,21 +17,20 @@ from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._basics.advice import worded
 from lfdr_nb._basics.errors import (
     AnyPath,
     LfdrError,
     check_not_in_browser,
     disk_errors,
     template,
+    worded,
 )
 from .._basics.rule import choose_rule
 from .._pipeline.cluster import waiting_for
 from .._pipeline.named_files import files_named_by
 from .._views.progress import reporting
 from .._views.text import as_data
-from .._writing.journal import Journal
-from .._writing.safety import check_paths
+from .._writing.safety import Journal, check_paths
 from ..estimators.methods import Settings
 
 if TYPE_CHECKING:

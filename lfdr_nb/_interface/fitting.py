@@ -23,7 +23,7 @@ from .._pipeline.side_options import covariate_options
 from .._pipeline.sources import read_arrays
 from .._views.progress import reporting
 from .._writing.safety import path_list
-from ..model._shapes import Shape, flatten
+from ..model.inputs import Shape, flatten
 
 # %% ../../nbs/internals/10_interface/02_fitting.ipynb #e94726be
 def _are_shown() -> bool:

@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats, Mask
-from .._basics.errors import LfdrWarning
+from .._basics.errors import LfdrWarning, flag
 from ..estimators.checks import ENOUGH_TESTS
 from ..estimators.mixture import fit_mixture
 from ..estimators.summary import BIN_WIDTH, EDGES, Summary

@@ -13,9 +13,8 @@ from functools import partial, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Counts, Floats, scrambled
+from .._basics.arrays import Counts, Floats, in_threads, scrambled
 from .._basics.errors import LfdrWarning
-from .._basics.threads import in_threads
 from .batches import TestBatch, Walk, concatenated
 from .._reading.carried import nth
 from ..estimators._covariates import count_table, level_of

@@ -11,9 +11,8 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from .._basics.advice import flag
 from .._basics.clashes import refuse_clashes
-from .._basics.errors import LfdrError, LfdrWarning, check_not_in_browser, template
+from .._basics.errors import LfdrError, LfdrWarning, check_not_in_browser, flag, template
 from .._basics.rule import USUAL_RULE, Rule
 from .batches import concatenated
 from .calibration import Calibration, calibrate_tail, inflation_factor

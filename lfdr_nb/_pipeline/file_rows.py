@@ -22,7 +22,7 @@ from .._reading.study import StudyReader
 from .._tables.cells import Cells
 from .._tables.engine import pl
 from .._tables.rows import FrameRows, Rows, joined
-from .._writing.typed import kinds_of, number_types, with_numbers
+from .._writing.formats import kinds_of, number_types, with_numbers
 
 # %% auto #0
 __all__ = ['FileRows', 'tests_of', 'FileTests']

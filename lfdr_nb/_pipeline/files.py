@@ -16,8 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.advice import flag
-from .._basics.errors import AnyPath, LfdrError, LfdrWarning, disk_errors, ignored_argument
+from lfdr_nb._basics.errors import (
+    AnyPath,
+    LfdrError,
+    LfdrWarning,
+    disk_errors,
+    flag,
+    ignored_argument,
+)
 from .._basics.rule import USUAL_RULE, Rule, choose_rule
 from .._loci.points import no_positions
 from .covariates import check_new_values

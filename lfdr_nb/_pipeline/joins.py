@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.threads import in_threads
+from .._basics.arrays import in_threads
 from .batches import TestBatch, Walk
-from .._tables.keys import Keys, Lookup, position_keys
+from .._tables.whole import Keys, Lookup, position_keys
 
 JOIN_COLUMNS = {"key", "chrom", "pos"}
 

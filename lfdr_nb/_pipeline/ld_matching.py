@@ -11,16 +11,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats, Places
 from .._basics.clashes import NEEDS_WHOLE_STUDY
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, flag
 from .._basics.labels import chromosome_number
 from .batches import TestBatch, concatenated
 from .joins import JOIN_COLUMNS, Join, join
 from .sources import Origin, Source
 from .._reading.carried import SIZE_COLUMNS, size_terms
-from .._tables.keys import Lookup
+from .._tables.whole import Lookup
 from ..estimators._ld_regression import LdFit, regress
 from ..estimators._overlap import cross_intercept
 from ..estimators.checks import check_selection

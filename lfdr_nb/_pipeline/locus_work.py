@@ -13,19 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.arrays import Floats, Places
+from .._basics.arrays import Floats, Places, in_threads
 from .._basics.errors import LfdrError, LfdrWarning
 from .._basics.labels import numbers_mean_letters
-from .._basics.threads import in_threads
 from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.credible import USUAL_COVERAGE, BayesFactor, smallest_set
 from .._loci.genes import Genes
-from .._loci.genome import looks_human
 from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel
-from .._loci.points import Points, joined_points, no_positions
+from .._loci.points import Points, Window, joined_points, looks_human, members, no_positions
 from .._loci.table import Annotations, Loci, StudyFacts
-from .._loci.windows import Window, members
 from .batches import StudyTests, TestBatch, concatenated
 from .fitted_study import FittedStudy
 from .highlights import points_of

@@ -13,14 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.advice import flag
-from .._basics.arrays import Floats, Mask
-from .._basics.errors import LfdrError
-from .._basics.threads import in_threads
+from .._basics.arrays import Floats, Mask, in_threads
+from .._basics.errors import LfdrError, flag
 from .batches import TestBatch
 from .joins import beyond_chance, keys_in
 from .second_table import SecondTable
-from .._reading.alleles import Alleles, Comparison, both_alleles, compare
+from .._reading.carried import Alleles, Comparison, both_alleles, compare
 
 FATES = ("matched", "turned", "ambiguous", "mismatched", "repeated", "absent")
 _MATCHED, _TURNED, _AMBIGUOUS, _MISMATCHED, _REPEATED, _ABSENT = np.arange(6, dtype=np.int8)

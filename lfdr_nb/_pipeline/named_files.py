@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .._basics.downloads import data_folder
-from .._loci.gene_files import HUMAN_FILES
+from .._loci.genes import HUMAN_FILES
 from .._loci.panel import panel_files
 from .._reading.score_files import score_files
 

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._basics.arrays import in_threads
 from .._basics.rule import Rule
-from .._basics.threads import in_threads
 from .._loci.points import no_positions
 from .._loci.table import LOCUS_COLUMNS
 from .batches import TestBatch, summarise

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, flag
 from .batches import TestBatch
 from .covariates import group_numbers, values_of
 from .summaries import StudySummary

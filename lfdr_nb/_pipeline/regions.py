@@ -13,14 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.advice import flag
 from .._basics.arrays import Places
-from .._basics.errors import LfdrError
+from .._basics.errors import LfdrError, flag
 from .._basics.labels import chromosome_name
 from .._basics.rule import Rule
 from .._loci.clumps import check_distance
-from .._loci.points import Points, joined_points
-from .._loci.windows import Window, members
+from .._loci.points import Points, Window, joined_points, members
 from .batches import StudyTests, TestBatch
 from .highlights import points_of
 from .scorer import Scorer

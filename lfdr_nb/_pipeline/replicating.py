@@ -23,7 +23,7 @@ from .result import Result
 from .second_columns import NO_ALLELES, in_line, is_another_table, kind_of
 from .second_fitting import SAME_STUDY, count_equal
 from .second_table import read_second
-from .._reading.alleles import ALLELE_COLUMNS, allele_codes
+from .._reading.carried import ALLELE_COLUMNS, allele_codes
 from .._tables.cells import Cells
 from .._tables.names import plain
 from .._tables.whole import keys_of, read_roles

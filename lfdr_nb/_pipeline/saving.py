@@ -15,9 +15,17 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from .._basics.advice import command, either, flag, worded
 from .._basics.arrays import Floats
-from .._basics.errors import AnyPath, LfdrError, LfdrWarning, template
+from lfdr_nb._basics.errors import (
+    AnyPath,
+    LfdrError,
+    LfdrWarning,
+    command,
+    either,
+    flag,
+    template,
+    worded,
+)
 from .calibration import Calibration
 from .coarse import Grid, Repair
 from .fitted_study import FittedStudy
@@ -31,7 +39,7 @@ from ..estimators._covariates import SIZE_EDGES, CovariateFit
 from ..estimators._index import Index, Term
 from ..estimators._ld_regression import LdFit
 from ..estimators._one_sided import OneSidedMixture
-from ..estimators._pair_counts import PairCounts
+from ..estimators._pair_fitting import PairCounts
 from ..estimators._pairs import Components, PairModel
 from ..estimators._posterior import Spread
 from ..estimators._small_effects import ScaleMixture

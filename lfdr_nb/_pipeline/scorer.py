@@ -13,11 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.advice import flag
-from .._basics.arrays import Floats, Mask
-from .._basics.errors import LfdrError
+from .._basics.arrays import Floats, Mask, chunkwise
+from .._basics.errors import LfdrError, flag
 from .._basics.rule import Rule
-from .._basics.threads import chunkwise
 from .batches import TestBatch
 from .calibration import Calibration
 from .priors import Priors, Stratum

@@ -15,9 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.advice import flag
-from .._basics.errors import LfdrError, LfdrWarning
-from .._basics.threads import in_threads
+from .._basics.arrays import in_threads
+from .._basics.errors import LfdrError, LfdrWarning, flag
 from .batches import TestBatch, summarise
 from .calibration import Calibration, inflation_factor
 from .coarse import diagnose
@@ -28,8 +27,7 @@ from .summaries import StudySummary
 from ..estimators import checks
 from ..estimators._ld_regression import NOISY_SE, LdFit
 from ..estimators._overlap import LARGEST_OVERLAP, least_overlap, likeliest_overlap
-from ..estimators._pair_counts import CELL_WIDTH, PairCounts
-from ..estimators._pair_fitting import fit_pairs
+from ..estimators._pair_fitting import CELL_WIDTH, PairCounts, fit_pairs
 from ..estimators.inflation import lambda_gc
 from ..estimators.methods import Settings, estimate
 from ..model.models import Model

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._basics.arrays import Floats, Mask
 from .batches import TestBatch
-from ..estimators._pair_counts import PairCounts
+from ..estimators._pair_fitting import PairCounts
 from ..estimators._pairs import PairModel, posterior_of
 from ..model.models import Model
 

@@ -14,9 +14,9 @@ import numpy as np
 from .._basics.errors import LfdrError, LfdrWarning, disk_errors, template
 from .sources import Origin
 from .table_sources import open_other, origin_of
-from .._reading.alleles import ALLELE_COLUMNS, both_alleles
+from .._reading.carried import ALLELE_COLUMNS, both_alleles
 from .._reading.row_counts import RowBatch, RowCounts
-from .._tables.keys import Lookup, position_keys
+from .._tables.whole import Lookup, position_keys
 
 MATCHING_COLUMNS = {"key", "chrom", "pos", *ALLELE_COLUMNS}
 

@@ -12,9 +12,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from .._basics.advice import flag
 from .._basics.arrays import Counts, Floats, Places
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, flag
 from .batches import TestBatch, Walk, blocks_of
 from .calibration import Calibration
 from lfdr_nb._pipeline.covariates import (

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.advice import flag
-from .._basics.errors import LfdrError, LfdrWarning, ignored_argument
+from .._basics.errors import LfdrError, LfdrWarning, flag, ignored_argument
 from .._basics.labels import Labels, chromosome_name, look_like_variants
 from .._basics.rule import Rule
 from .batches import OwnRows, StudyTests, TestBatch, summarise

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._basics.advice import flag
 from lfdr_nb._basics.errors import (
     AnyPath,
     LfdrError,
     LfdrWarning,
     disk_errors,
+    flag,
     ignored_argument,
     template,
 )
@@ -28,7 +28,7 @@ from .sources import Origin, Source, with_arrays
 from .._reading.carried import CARRIED, unnumbered
 from .._reading.choice import STATISTIC_FLAGS, named_statistic
 from .._reading.conditions import BadCondition
-from .._reading.names import study_header
+from .._reading.formats import study_header
 from .._reading.row_counts import RowCounts
 from .._reading.study import StudyReader
 from .._tables.cells import packed_columns

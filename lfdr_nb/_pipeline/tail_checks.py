@@ -12,9 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, flag
 from .batches import TestBatch
 from ..estimators import jackknife
 from ..estimators.mixture import fit_mixture

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from .._basics.advice import flag, worded
+from .._basics.errors import flag, worded
 from .._basics.rule import Rule
 from .._pipeline.driver import OFFER_SCORES
 from .._pipeline.fitted_study import FittedStudy

@@ -15,9 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrWarning
+from .._basics.errors import LfdrWarning, flag
 from ._caution import reweighted
 from ..model.models import Mixture
 

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, flag
 
 # %% ../../nbs/06_dependence/04_ld_scores.ipynb #9c658521
 def regression_weights(expected_chi2: Floats, score: Floats) -> Floats:

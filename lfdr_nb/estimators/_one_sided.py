@@ -11,9 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrWarning
+from .._basics.errors import LfdrWarning, flag
 from ._small_effects import log_likelihood
 from lfdr_nb.estimators.mixture import (
     _mixing_weights,

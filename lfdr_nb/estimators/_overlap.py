@@ -13,8 +13,7 @@ import numpy as np
 
 from .._basics.arrays import Floats
 from ._ld_regression import regression_weights, weighted_line
-from ._pair_counts import PairCounts
-from ._pair_fitting import candidates, fit_parts
+from ._pair_fitting import PairCounts, candidates, fit_parts
 
 # %% ../../nbs/08_borrowing/07_overlap.ipynb #f88dbba9
 LARGEST_OVERLAP = 0.95  # beyond it, the two are practically one study

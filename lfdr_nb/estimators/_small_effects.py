@@ -12,9 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrWarning
+from .._basics.errors import LfdrWarning, flag
 from ._tails import with_absent_tests
 from .inflation import CLEAR_EVIDENCE, lambda_gc
 from .mixture import _mixing_weights, _wider_bins, fit_mixture

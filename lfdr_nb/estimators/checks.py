@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._basics.advice import flag
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrWarning
+from .._basics.errors import LfdrWarning, flag
 from .._basics.rule import USUAL_RULE
 from .inflation import CLEAR_EVIDENCE, estimate_inflation, lambda_gc
 from .mixture import _NULL_PSEUDO_COUNT, fit_mixture

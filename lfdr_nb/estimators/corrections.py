@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError
-from ..model._shapes import Shape
-from ..model.inputs import as_floats, refuse_impossible
+from ..model.inputs import Shape, as_floats, refuse_impossible
 
 # %% ../../nbs/01_many_tests/03_corrections.ipynb #a098dbcc
 def _adjust(p: ArrayLike, rule: Callable[[Floats], Floats], ranked: bool = False) -> Floats:

@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.advice import command, flag
 from .._basics.clashes import refuse_clashes
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, command, flag
 from . import checks
 from ._one_sided import compare_sides, fit_one_sided, sides_warning
 from lfdr_nb.estimators._small_effects import (

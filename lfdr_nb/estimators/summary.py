@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Counts, Floats
-from .._basics.threads import over_chunks
+from .._basics.arrays import Counts, Floats, over_chunks
 
 # %% ../../nbs/internals/03_estimators/01_summary.ipynb #e484569f
 _PER_UNIT = 128  # bins; they lose a variance of only 5e-6

@@ -15,9 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._basics.arrays import Floats
+from .._basics.arrays import Floats, chunkwise
 from .._basics.errors import LfdrError
-from .._basics.threads import chunkwise
 from ..estimators.corrections import benjamini_hochberg
 from ..estimators.methods import ESTIMATORS, Settings
 from ..estimators.summary import Summary
