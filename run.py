@@ -7,7 +7,7 @@ Usage: python3 run.py TASK [ARGUMENTS]
   lab             open the notebooks in JupyterLab
   export          regenerate lfdr_nb/ and README.md from the notebooks
   execute         run notebooks (all, or those named) and store their outputs
-  lint            run ruff, mypy and the check on the direction of imports
+  lint            run ruff and mypy, and check the imports and the book's form
   lock            move requirements.lock to the newest versions that settings.ini allows
   site            build the website in _site/
   browser         run every chapter and lesson in a real browser
@@ -34,7 +34,13 @@ TASKS = {
     "lab": ["jupyter lab nbs"],
     "export": ["python -m tools.generate"],
     "execute": ["python -m tools.notebooks"],
-    "lint": ["ruff check", "ruff format --check", "mypy", "lint-imports --no-cache"],
+    "lint": [
+        "ruff check",
+        "ruff format --check",
+        "mypy",
+        "lint-imports --no-cache",
+        "pytest lint -q",
+    ],
     "lock": [
         # One file for every system, and for every Python from the oldest that we support.
         f"uv pip compile setup.py --all-extras --universal --python-version 3.11 --upgrade "

@@ -52,6 +52,7 @@ html_theme_options = {
     "use_download_button": True,
     "use_fullscreen_button": False,
     "navbar_persistent": [],
+    "max_navbar_depth": 2,  # the internals lie under their index, and deeper levels only cost time
 }
 smartquotes = False  # it would turn a flag's two hyphens into a dash
 html_static_path, html_css_files, html_favicon = ["static"], ["book.css"], "static/icon.svg"

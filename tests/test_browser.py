@@ -1,11 +1,14 @@
 """The site and the report, in headless Chromium."""
 
+import os
 import re
 from functools import cache
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
+from lxml import html
 from playwright.sync_api import expect, sync_playwright
 from samples import ONLY_LOOPBACK, launch_chromium, study
 
@@ -45,40 +48,58 @@ def assert_sound(page):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
-def test_every_page(site, page):
-    folder, address = site.folder, site.address
+PAGES = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in notebook_paths()]
+ONE_OF_EACH_KIND = [
+    "index.html",
+    "02_two_groups/01_two_groups.html",
+    "07_loci/problem_7_loci.html",
+    "09_simulations/06_calibration.html",
+    "10_case_studies/02_cad.html",
+    "12_lessons/lesson_3_counts_to_loci.html",
+    "12_lessons/teaching.html",
+    "13_reference/03_api.html",
+    "13_reference/11_bibliography.html",
+    "internals/13_tutorials/02_exercises.html",
+]
+
+
+def test_every_page_is_whole(site):
+    """What a page's text can show, with no browser."""
     read = cache(lambda path: path.read_text("utf-8"))
-    names = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in notebook_paths()]
-    for name in [*names, "search.html"]:
-        page.goto(address + name)
-        if formulas := page.locator(".math").count():
-            expect(page.locator(".math mjx-container")).to_have_count(formulas, timeout=30_000)
-        assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0, name
-        assert_sound(page)
-        wide = page.locator("div.math").evaluate_all(
-            "a => a.map(d => d.scrollWidth - d.clientWidth)"
-        )
-        assert name.startswith("internals") or max(wide, default=0) <= 1, name
-        assert "#|" not in page.locator("body").text_content(), name
-        page.evaluate("document.querySelectorAll('code').forEach(code => code.remove())")
-        assert "$" not in "".join(page.locator("article p, article td").all_inner_texts()), name
-        pictures = page.locator("article img").count()
-        assert page.locator("article figure:has(img[alt*=' ']) figcaption").count() == pictures, (
-            name
-        )
-        assert page.locator("p.notebook a").count() == (name in names)
-        for link in page.evaluate("[...document.links].map(a => a.href)"):
-            if urlsplit(link).hostname == "127.0.0.1":
-                assert link.startswith(address), (name, link)
-                url = urlsplit(link)
-                assert (target := folder / unquote(url.path.removeprefix("/book/"))).exists(), (
-                    name,
-                    link,
-                )
-                assert not url.fragment or f'id="{unquote(url.fragment)}"' in read(target), (
-                    name,
-                    link,
-                )
+    for name in PAGES:
+        path = site.folder / name
+        page = html.fromstring(read(path))
+        assert "#|" not in page.body.text_content(), name
+        prose = "//article//*[self::p or self::td]//text()[not(ancestor::code)]"
+        assert "$" not in "".join(page.xpath(prose)), name
+        captions = page.xpath("//article//figure[.//img[contains(@alt, ' ')]]//figcaption")
+        assert len(captions) == len(page.xpath("//article//img")), name
+        assert len(page.xpath("//p[@class='notebook']/a")) == 1, name
+        for link in map(urlsplit, set(page.xpath("//a/@href | //img/@src"))):
+            if link.scheme:
+                continue
+            target = Path(os.path.normpath(path.parent / unquote(link.path or path.name)))
+            assert target.is_relative_to(site.folder) and target.exists(), (name, link)
+            assert not link.fragment or f'id="{unquote(link.fragment)}"' in read(target), (
+                name,
+                link,
+            )
+
+
+def check_drawing(page, name):
+    """Its formulas and pictures appear, and fit a phone."""
+    if formulas := page.locator(".math").count():
+        expect(page.locator(".math mjx-container")).to_have_count(formulas, timeout=30_000)
+    assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0, name
+    assert_sound(page)
+    too_wide_by = page.locator("div.math").evaluate_all(OVERFLOW)
+    assert name.startswith("internals") or max(too_wide_by, default=0) <= 1, name
+
+
+def test_pages_are_drawn(site, page, pytestconfig):
+    for name in [*(PAGES if pytestconfig.option.whole_book else ONE_OF_EACH_KIND), "search.html"]:
+        page.goto(site.address + name)
+        check_drawing(page, name)
 
 
 LIVE = [path for path in notebook_paths() if MIME_TYPE in path.read_text("utf-8")]
@@ -168,21 +189,8 @@ def test_a_live_figure_follows_a_phone_that_is_turned(site, page):
 def test_text_stands_out_on_every_kind_of_page(site, page, mode):
     page.add_init_script(f"localStorage.setItem('mode', '{mode}')")
     page.set_viewport_size({"width": 1400, "height": 900})
-    kinds = [
-        "index.html",
-        "02_two_groups/01_two_groups.html",
-        "07_loci/problem_7_loci.html",
-        "09_simulations/06_calibration.html",
-        "10_case_studies/02_cad.html",
-        "12_lessons/lesson_3_counts_to_loci.html",
-        "12_lessons/teaching.html",
-        "13_reference/03_api.html",
-        "13_reference/11_bibliography.html",
-        "internals/13_tutorials/02_exercises.html",
-        "search.html?q=q-value",
-    ]
     faint = {}
-    for name in kinds:
+    for name in [*ONE_OF_EACH_KIND, "search.html?q=q-value"]:
         page.goto(site.address + name)
         page.wait_for_load_state("networkidle")
         assert page.evaluate("document.documentElement.dataset.theme") == mode

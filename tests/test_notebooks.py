@@ -1,6 +1,5 @@
-"""Every notebook runs, with its assertions, and is stored in a fit state."""
+"""Every notebook runs, with its assertions, and shows what is stored."""
 
-import ast
 import os
 import re
 import shutil
@@ -15,8 +14,7 @@ from samples import LFDR
 
 import lfdr_nb as lfdr
 from tools import NBS, ROOT, notebook_paths
-from tools.chapters import chapter_paths, for_a_reader
-from tools.notebooks import code_digest
+from tools.chapters import chapter_paths, for_a_reader, packages_for
 
 each_notebook = pytest.mark.parametrize(
     "path", notebook_paths(), ids=lambda path: f"{path.parent.name}/{path.stem}"
@@ -41,17 +39,6 @@ def shown(cell, rough=False):
             number = float(word) if is_fraction else word
             parts.append(pytest.approx(number, 1e-4, 1e-9) if is_fraction and rough else number)
     return parts
-
-
-def is_too_long(source):
-    """A definition cannot be split between cells, so one that has a cell to itself gets room."""
-    lines = source.count("\n")
-    match ast.parse(source).body:
-        case [ast.ClassDef()]:
-            return False
-        case [ast.FunctionDef() as function]:
-            lines -= len((ast.get_docstring(function) or "").splitlines())
-    return lines > 100
 
 
 @each_notebook
@@ -100,25 +87,6 @@ def test_missing_data_cause_a_skip_and_not_a_failure(tmp_path):
     assert "has not been downloaded" in done.stdout
 
 
-@each_notebook
-def test_it_is_stored_with_clean_outputs(path):
-    notebook = nbformat.read(path, 4)
-    assert "widgets" not in notebook.metadata
-    assert notebook.metadata.get("outputs_of") == code_digest(notebook), "python3 run.py execute"
-    outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
-    assert not [output for output in outputs if output.get("name") == "stderr"]
-    texts = [
-        output.get("text", "") + output.get("data", {}).get("text/plain", "") for output in outputs
-    ]
-    assert not re.search(r"/(home|Users|root|tmp|work)/| at 0x", "".join(texts))
-
-
-@each_notebook
-def test_exported_cells_are_small(path):
-    exported = [c.source for c in code_cells(nbformat.read(path, 4)) if "#| export" in c.source]
-    assert [source.splitlines()[1] for source in exported if is_too_long(source)] == []
-
-
 @pytest.fixture
 def copy(tmp_path):
     """The parts of the project that nbdev's own commands read and write."""
@@ -150,3 +118,17 @@ def test_nbdev_test_passes(copy):
     program = "import nbdev.test; nbdev.test.nbdev_test('nbs/internals/04_tables', n_workers=1)"
     done = subprocess.run([sys.executable, "-c", program], cwd=copy, capture_output=True, text=True)
     assert "Success." in done.stdout, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("code", "needs_readers"),
+    [
+        ("lfdr.datasets.prostate()", True),
+        ("from lfdr_nb import LfdrWarning, datasets", True),
+        ("from lfdr_nb.datasets import prostate", True),
+        ("lfdr.fit(z=z)", False),
+    ],
+)
+def test_a_browser_gets_the_readers_of_the_data_however_they_are_imported(code, needs_readers):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    assert ("rdata" in packages_for(notebook)) == needs_readers

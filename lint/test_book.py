@@ -4,6 +4,7 @@ import re
 
 import nbformat
 import pytest
+from pages import text_of
 from pybtex.database import parse_file
 
 from tools import LINK_TO_A_PAGE, NBS, ROOT, notebook_paths, problem_paths
@@ -12,10 +13,6 @@ from tools.citations import CITATION
 
 each_chapter = pytest.mark.parametrize("path", chapter_paths(), ids=lambda path: path.stem)
 WORKS = parse_file(ROOT / "docs/references.bib").entries
-
-
-def text_of(path, kind="markdown"):
-    return "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == kind)
 
 
 def test_the_bibliography_holds_what_is_cited_and_no_more():
@@ -120,20 +117,6 @@ def test_each_part_has_a_problem_and_each_case_study_has_exercises():
 def test_a_chapter_imports_only_what_a_browser_has(path):
     imported = set(re.findall(r"(?m)^\s*(?:from|import) (\w+)", text_of(path, "code")))
     assert not imported & {"polars", "statsmodels", "pytest"}
-
-
-@pytest.mark.parametrize(
-    ("code", "needs_readers"),
-    [
-        ("lfdr.datasets.prostate()", True),
-        ("from lfdr_nb import LfdrWarning, datasets", True),
-        ("from lfdr_nb.datasets import prostate", True),
-        ("lfdr.fit(z=z)", False),
-    ],
-)
-def test_a_browser_gets_the_readers_of_the_data_however_they_are_imported(code, needs_readers):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    assert ("rdata" in packages_for(notebook)) == needs_readers
 
 
 def test_only_the_chapters_on_files_and_genotypes_lack_the_button():
