@@ -185,7 +185,8 @@ def test_a_live_figure_follows_a_phone_that_is_turned(site, page):
     page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
 
 
-@pytest.mark.parametrize("mode", [pytest.param("light", marks=pytest.mark.whole_book), "dark"])
+@pytest.mark.whole_book
+@pytest.mark.parametrize("mode", ["light", "dark"])
 def test_text_stands_out_on_every_kind_of_page(site, page, mode):
     page.add_init_script(f"localStorage.setItem('mode', '{mode}')")
     page.set_viewport_size({"width": 1400, "height": 900})

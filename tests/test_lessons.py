@@ -139,6 +139,8 @@ def jupyterlab(tmp_path):
         server.terminate()
 
 
+@pytest.mark.browser
+@pytest.mark.whole_book
 def test_a_slider_redraws_in_jupyterlab(tmp_path, jupyterlab):
     lesson = copy_lessons(tmp_path, solutions=True)[1]
     with sync_playwright() as playwright:
