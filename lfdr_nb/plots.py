@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 
 from ._basics.errors import LfdrError
 from ._interface.fit_class import Fit
-from ._loci.clumps import LOCUS_DISTANCE
 from ._views import figures, genome
 from ._views.canvas import Naming
+from .loci.clumps import LOCUS_DISTANCE
 
 # %% ../nbs/internals/10_interface/04_plots.ipynb #93120c86
 def manhattan(

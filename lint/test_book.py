@@ -2,13 +2,12 @@
 
 import re
 
-import nbformat
 import pytest
 from pages import text_of
 from pybtex.database import parse_file
 
 from tools import LINK_TO_A_PAGE, NBS, ROOT, notebook_paths, problem_paths
-from tools.chapters import COURSE, chapter_paths, packages_for, runs_in_browser
+from tools.chapters import COURSE, chapter_paths, runs_in_browser
 from tools.citations import CITATION
 
 each_chapter = pytest.mark.parametrize("path", chapter_paths(), ids=lambda path: path.stem)

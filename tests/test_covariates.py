@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import lfdr_nb as lfdr
-from lfdr_nb.estimators import _covariates as curves
-from lfdr_nb.estimators._small_effects import fit_scales
+from lfdr_nb.borrowing import covariates as curves
+from lfdr_nb.estimators.small_effects import fit_scales
 from lfdr_nb.estimators.summary import Summary
 from lfdr_nb.simulations._independent_worlds import draw_with_covariate
 

@@ -90,7 +90,7 @@ def test_no_order_at_all_is_a_warning():
 
 
 def test_a_list_moves_smoothly_with_the_error_of_the_null():
-    from lfdr_nb.estimators._small_effects import fit_scales
+    from lfdr_nb.estimators.small_effects import fit_scales
     from lfdr_nb.estimators.summary import Summary
 
     rng = np.random.default_rng(5)

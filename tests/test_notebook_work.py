@@ -12,7 +12,7 @@ from samples import read_cells, simulated_z, study, write
 from scipy import stats
 
 import lfdr_nb as lfdr
-from lfdr_nb.estimators._effects import shrunk_z
+from lfdr_nb.effects.shrinkage import shrunk_z
 from lfdr_nb.model.models import TwoGroups
 
 GWAS = lfdr.datasets.simulated_gwas(60_000).assign(gene=lambda t: "G" + t["markername"])

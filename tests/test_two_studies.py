@@ -10,7 +10,7 @@ from samples import codes, text, two_studies, write
 from scipy import stats
 
 import lfdr_nb as lfdr
-from lfdr_nb.estimators._pairs import Components, PairModel, posterior_of
+from lfdr_nb.borrowing.pairs import Components, PairModel, posterior_of
 
 FIRST, SECOND, EFFECTS = two_studies(overlap=0.3, n=60_000)
 X, Y = FIRST["T_STAT"].to_numpy(), (SECOND["BETA"] / SECOND["SE"]).to_numpy()

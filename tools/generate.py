@@ -31,8 +31,11 @@ from ._basics import errors as _errors  # noqa: F401  It must be listening befor
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = ["fit", "fit_file", "fit_many", "load", "Fit", "LfdrError", "LfdrWarning"]
 '''
-FRONT_NAMES = """from . import datasets as datasets
+FRONT_NAMES = """from . import borrowing as borrowing
+from . import datasets as datasets
+from . import effects as effects
 from . import estimators as estimators
+from . import loci as loci
 from . import model as model
 from . import plots as plots
 from . import simulations as simulations

@@ -22,8 +22,6 @@ from .console import legible
 from .._interface.fit_class import load
 from .._interface.fit_many import connect, fit_many
 from .._interface.fitting import FileOptions
-from .._loci.clumps import LOCUS_DISTANCE, check_distance
-from .._loci.credible import USUAL_COVERAGE
 from .._loci.table import Loci
 from .._pipeline import saving
 from .._pipeline.locus_work import about_sets, read_annotations
@@ -33,6 +31,8 @@ from .._views.progress import Report, bars
 from .._views.text import as_data, as_text, facts
 from .._writing.safety import check_paths, descriptor
 from ..estimators.methods import Settings
+from ..loci.clumps import LOCUS_DISTANCE, check_distance
+from ..loci.credible import USUAL_COVERAGE
 
 # %% ../../nbs/internals/14_command/01_actions.ipynb #262d9315
 def _progress() -> AbstractContextManager[Report | None]:

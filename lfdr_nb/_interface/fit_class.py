@@ -18,8 +18,6 @@ import numpy as np
 
 from .._basics.errors import AnyPath, LfdrError, check_not_in_browser
 from .._basics.rule import Rule, choose_rule
-from .._loci.clumps import LOCUS_DISTANCE
-from .._loci.credible import check_coverage
 from .._loci.table import SAFE_FDR, Loci
 from .._pipeline import saving
 from .._pipeline.batches import TestBatch
@@ -36,7 +34,9 @@ from .._views import text
 from .._views.methods_text import methods_text
 from .._views.progress import reporting
 from .._writing.safety import check_paths, path_list
-from ..estimators._replication import Replication, checked_sizes
+from ..effects.replication import Replication, checked_sizes
+from ..loci.clumps import LOCUS_DISTANCE
+from ..loci.credible import check_coverage
 from ..model.inputs import Shape, flatten, to_z
 
 if TYPE_CHECKING:

@@ -21,8 +21,8 @@ import numpy as np
 from .._basics.downloads import GITHUB_RAW, Remote, fetch, read_r
 from .._basics.errors import LfdrError
 from .._basics.labels import chromosome_name, class_name
-from .points import Points, check_build, numbered_alike, subset
 from .._tables.small import lines_of, read_small
+from ..loci.points import Points, check_build, numbered_alike, subset
 
 # %% ../../nbs/internals/07_loci/02_genes.ipynb #dc1652ba
 _TOPRDATA = GITHUB_RAW + "cran/toprdata/4ae234ff86fc24f58a48cc0aaa3e6890be676543/data/"

@@ -16,8 +16,8 @@ import numpy as np
 from .._basics.arrays import Mask
 from .._basics.errors import LfdrError
 from .._basics.labels import LOCATED_NAME, chromosome_name, look_like_variants
-from .points import Points, numbered_alike
 from .._tables.small import lines_of, read_small
+from ..loci.points import Points, numbered_alike
 
 # %% ../../nbs/internals/07_loci/03_known.ipynb #cace3334
 _ROLES = {

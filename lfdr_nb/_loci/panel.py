@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from .._basics.arrays import Floats, Mask, Places, in_threads
 from .._basics.errors import LfdrError, check_not_in_browser
 from .._basics.labels import Labels, chromosome_name, numbers_mean_letters
-from .points import Points, numbered, own_names, subset
 from .._tables.small import lines_of
+from ..loci.points import Points, numbered, own_names, subset
 
 # %% ../../nbs/internals/07_loci/04_panel.ipynb #ab9510ed
 _BIM = ("chrom", "id", "centimorgans", "pos", "a1", "a2")

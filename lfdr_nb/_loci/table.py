@@ -16,13 +16,13 @@ from scipy import special
 from .._basics.arrays import Floats, Places
 from .._basics.errors import LfdrWarning
 from .._basics.rule import Rule
-from .clumps import describe_loci, find_leads, locus_qvalues, unplaced
 from .genes import Genes, nearest_genes
 from .known import Known, are_known
-from .leads import FEWEST_LEADS, fit_leads, running_mean
 from .panel import Panel, in_mhc, merged, signals
-from .points import Points, subset
-from ..estimators._effects import lfsr, shrunk_z
+from ..effects.shrinkage import lfsr, shrunk_z
+from ..loci.clumps import describe_loci, find_leads, locus_qvalues, unplaced
+from ..loci.leads import FEWEST_LEADS, fit_leads, running_mean
+from ..loci.points import Points, subset
 from ..model.statistics import p_from_z, z_from_p
 
 LOCUS_COLUMNS = {"chrom", "pos", "beta"}

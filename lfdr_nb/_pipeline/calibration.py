@@ -15,11 +15,11 @@ from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, LfdrWarning
 from . import tail_checks
 from .batches import TestBatch
-from .coarse import Repair, diagnose_tail, repair_warnings
 from .summaries import StudySummary
 from ..estimators import jackknife
-from ..estimators._ld_regression import LdFit, is_off
+from ..estimators.coarse import Repair, diagnose_tail, repair_warnings
 from ..estimators.inflation import estimate_inflation
+from ..estimators.ld_regression import LdFit, is_off
 from ..estimators.methods import Settings
 from ..estimators.mixture import fit_mixture
 from ..estimators.summary import Summary

@@ -17,8 +17,8 @@ from .._basics.arrays import Counts, Floats, in_threads, scrambled
 from .._basics.errors import LfdrWarning
 from .batches import TestBatch, Walk, concatenated
 from .._reading.carried import nth
-from ..estimators._covariates import count_table, level_of
-from ..estimators._index import Index
+from ..borrowing.covariates import count_table, level_of
+from ..borrowing.index import Index
 
 # %% ../../nbs/internals/08_pipeline/05_covariate_passes.ipynb #d1ba284c
 def values_of(tests: TestBatch, places: Iterable[int]) -> list[Floats]:

@@ -16,7 +16,6 @@ from .._basics.errors import LfdrError, LfdrWarning, check_not_in_browser, flag,
 from .._basics.rule import USUAL_RULE, Rule
 from .batches import concatenated
 from .calibration import Calibration, calibrate_tail, inflation_factor
-from .coarse import diagnose, repair_warnings
 from .fitted_study import FittedStudy
 from .priors import Priors
 from .result import Result
@@ -27,7 +26,8 @@ from .sources import Source
 from .tail_checks import TAIL_COLUMNS, check_filter, is_cut
 from .._reading.carried import unnumbered
 from ..estimators import checks
-from ..estimators._ld_regression import check_intercept, judge_intercept
+from ..estimators.coarse import diagnose, repair_warnings
+from ..estimators.ld_regression import check_intercept, judge_intercept
 from ..estimators.methods import Settings, estimate
 from ..estimators.summary import Summary
 

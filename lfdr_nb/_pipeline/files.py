@@ -25,7 +25,6 @@ from lfdr_nb._basics.errors import (
     ignored_argument,
 )
 from .._basics.rule import USUAL_RULE, Rule, choose_rule
-from .._loci.points import no_positions
 from .covariates import check_new_values
 from .driver import FIT_OPTIONS, fit_study
 from .file_rows import FileTests
@@ -49,6 +48,7 @@ from .._reading.study import StudyReader
 from .._tables.rows import joined
 from .._writing.safety import check_paths
 from .._writing.tables import OutputTable
+from ..loci.points import no_positions
 
 # %% ../../nbs/internals/08_pipeline/22_files.ipynb #5f920bdf
 def _effect_names(plan: ColumnPlan, wanted: bool) -> list[str]:

@@ -15,7 +15,7 @@ from .calibration import Calibration
 from .priors import ByClass, ByCovariate, Priors
 from .scorer import Scorer
 from .second_scores import SecondStudy
-from ..estimators import _posterior as posterior
+from ..effects import posterior
 from ..estimators.methods import Estimate, Settings, estimate
 from ..model.models import Mixture, TwoGroups
 

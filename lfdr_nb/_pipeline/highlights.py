@@ -15,7 +15,6 @@ import numpy as np
 from .._basics.arrays import Mask
 from .._basics.labels import Labels, chromosome_spellings
 from .._basics.rule import Rule
-from .._loci.points import Points, joined_points
 from .._loci.table import weakest_candidate
 from .batches import StudyTests, TestBatch, concatenated
 from .calibration import Calibration
@@ -23,6 +22,7 @@ from .scorer import RATES, Scorer
 from .side_factors import side_factors
 from ..estimators.jackknife import LONGEST_CHROMOSOME
 from ..estimators.summary import BIN_WIDTH
+from ..loci.points import Points, joined_points
 from ..model.statistics import neglog10p_from_z, z_from_p
 
 # %% ../../nbs/internals/08_pipeline/10_highlights.ipynb #45318ab7

@@ -18,12 +18,12 @@ from .._basics.rule import Rule
 from .fitted_study import FittedStudy
 from .scorer import threshold_of
 from ..estimators import checks, jackknife
-from ..estimators._ld_regression import NOISY_SE, judge_intercept
-from ..estimators._one_sided import fit_one_sided
-from ..estimators._small_effects import ScaleMixture, could_be_inflation, fit_scales
+from ..estimators.ld_regression import NOISY_SE, judge_intercept
 from ..estimators.methods import ESTIMATORS, Estimate, Settings
 from ..estimators.mixture import fit_mixture
 from ..estimators.moments import in_range, moment_covariance
+from ..estimators.one_sided import fit_one_sided
+from ..estimators.small_effects import ScaleMixture, could_be_inflation, fit_scales
 from ..estimators.summary import Summary
 from ..model.models import Model, TwoGroups
 from ..model.statistics import p_from_z

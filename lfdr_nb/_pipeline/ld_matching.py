@@ -20,9 +20,9 @@ from .joins import JOIN_COLUMNS, Join, join
 from .sources import Origin, Source
 from .._reading.carried import SIZE_COLUMNS, size_terms
 from .._tables.whole import Lookup
-from ..estimators._ld_regression import LdFit, regress
-from ..estimators._overlap import cross_intercept
+from ..borrowing.overlap import cross_intercept
 from ..estimators.checks import check_selection
+from ..estimators.ld_regression import LdFit, regress
 from ..estimators.summary import Summary
 
 LD_COLUMNS = {*JOIN_COLUMNS, *SIZE_COLUMNS}

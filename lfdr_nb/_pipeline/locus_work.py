@@ -16,19 +16,19 @@ import numpy as np
 from .._basics.arrays import Floats, Places, in_threads
 from .._basics.errors import LfdrError, LfdrWarning
 from .._basics.labels import numbers_mean_letters
-from .._loci.clumps import LOCUS_DISTANCE
-from .._loci.credible import USUAL_COVERAGE, BayesFactor, smallest_set
 from .._loci.genes import Genes
 from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel
-from .._loci.points import Points, Window, joined_points, looks_human, members, no_positions
 from .._loci.table import Annotations, Loci, StudyFacts
 from .batches import StudyTests, TestBatch, concatenated
 from .fitted_study import FittedStudy
 from .highlights import points_of
 from .scorer import Scorer
 from .side_factors import LARGEST_LOG_FACTOR, reaches_loci, side_factors
-from ..estimators._small_effects import fit_scales
+from ..estimators.small_effects import fit_scales
+from ..loci.clumps import LOCUS_DISTANCE
+from ..loci.credible import USUAL_COVERAGE, BayesFactor, smallest_set
+from ..loci.points import Points, Window, joined_points, looks_human, members, no_positions
 from ..model.statistics import neglog10p_from_z, p_from_z
 
 # %% ../../nbs/internals/08_pipeline/12_locus_work.ipynb #16372804

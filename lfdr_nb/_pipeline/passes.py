@@ -21,7 +21,6 @@ import numpy as np
 
 from .._basics.arrays import in_threads
 from .._basics.rule import Rule
-from .._loci.points import no_positions
 from .._loci.table import LOCUS_COLUMNS
 from .batches import TestBatch, summarise
 from .calibration import Calibration
@@ -40,6 +39,7 @@ from .._tables.rows import stays_in_file
 from .._writing.safety import is_stream
 from .._writing.tables import OutputTable
 from ..estimators.jackknife import BLOCKS
+from ..loci.points import no_positions
 
 # %% auto #0
 __all__ = ['Progress', 'Delivery', 'Passes']

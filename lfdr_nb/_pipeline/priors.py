@@ -19,8 +19,8 @@ from .batches import TestBatch
 from .covariates import group_numbers, values_of
 from .summaries import StudySummary
 from .._reading.carried import nth
-from ..estimators._covariates import SIZE_EDGES, CovariateFit, level_of
-from ..estimators._index import Index
+from ..borrowing.covariates import SIZE_EDGES, CovariateFit, level_of
+from ..borrowing.index import Index
 from ..estimators.methods import Estimate
 from ..estimators.summary import BIN_WIDTH
 from ..model.models import Mixture, Model

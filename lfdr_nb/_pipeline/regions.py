@@ -17,11 +17,11 @@ from .._basics.arrays import Places
 from .._basics.errors import LfdrError, flag
 from .._basics.labels import chromosome_name
 from .._basics.rule import Rule
-from .._loci.clumps import check_distance
-from .._loci.points import Points, Window, joined_points, members
 from .batches import StudyTests, TestBatch
 from .highlights import points_of
 from .scorer import Scorer
+from ..loci.clumps import check_distance
+from ..loci.points import Points, Window, joined_points, members
 
 # %% ../../nbs/internals/08_pipeline/11_regions.ipynb #1c373010
 def _placed(tests: TestBatch) -> TestBatch:

@@ -14,7 +14,6 @@ import pandas as pd
 
 from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, LfdrWarning
-from .._loci.clumps import LOCUS_DISTANCE
 from .._loci.table import LocusRates
 from .batches import OwnRows, TestBatch, concatenated
 from .locus_work import facts_for_loci
@@ -27,8 +26,9 @@ from .._reading.carried import ALLELE_COLUMNS, allele_codes
 from .._tables.cells import Cells
 from .._tables.names import plain
 from .._tables.whole import keys_of, read_roles
-from ..estimators._posterior import Prior
-from ..estimators._replication import Replication
+from ..effects.posterior import Prior
+from ..effects.replication import Replication
+from ..loci.clumps import LOCUS_DISTANCE
 from ..model.inputs import as_floats
 from ..model.statistics import z_from_p
 

@@ -16,7 +16,6 @@ from .._basics.arrays import Floats, Mask
 from .._basics.errors import AnyPath, LfdrError, check_level
 from .._basics.labels import numbers_mean_letters, score_suffix
 from .._basics.rule import USUAL_RULE, Rule
-from .._loci.points import Points
 from lfdr_nb._loci.table import (
     SAFE_FDR,
     Annotations,
@@ -32,6 +31,7 @@ from .highlights import Highlights, pick_highlights
 from .intervals import Interval, intervals
 from .scorer import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
 from ..estimators.inflation import lambda_gc
+from ..loci.points import Points
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -27,24 +27,24 @@ from lfdr_nb._basics.errors import (
     worded,
 )
 from .calibration import Calibration
-from .coarse import Grid, Repair
 from .fitted_study import FittedStudy
 from .priors import ByClass, ByCovariate, Priors
 from .second_scores import SecondStudy
 from .summaries import StudySummary
 from .tail_checks import Tail
 from .._writing.safety import replacing
-from ..estimators._caution import reweighted, weights_of
-from ..estimators._covariates import SIZE_EDGES, CovariateFit
-from ..estimators._index import Index, Term
-from ..estimators._ld_regression import LdFit
-from ..estimators._one_sided import OneSidedMixture
-from ..estimators._pair_fitting import PairCounts
-from ..estimators._pairs import Components, PairModel
-from ..estimators._posterior import Spread
-from ..estimators._small_effects import ScaleMixture
+from ..borrowing.caution import reweighted, weights_of
+from ..borrowing.covariates import SIZE_EDGES, CovariateFit
+from ..borrowing.index import Index, Term
+from ..borrowing.pair_fitting import PairCounts
+from ..borrowing.pairs import Components, PairModel
+from ..effects.posterior import Spread
+from ..estimators.coarse import Grid, Repair
 from ..estimators.histogram import Histogram
+from ..estimators.ld_regression import LdFit
 from ..estimators.methods import Estimate, Settings, _Findings
+from ..estimators.one_sided import OneSidedMixture
+from ..estimators.small_effects import ScaleMixture
 from ..estimators.summary import Summary
 from ..model.models import Mixture, Model, TwoGroups
 

@@ -20,9 +20,9 @@ from .batches import TestBatch
 from .calibration import Calibration
 from .priors import Priors, Stratum
 from .second_scores import SecondStudy, pair_effect, pair_rates
-from ..estimators import _posterior as posterior
-from ..estimators._pairs import posterior_of
-from ..estimators._replication import Replication
+from ..borrowing.pairs import posterior_of
+from ..effects import posterior
+from ..effects.replication import Replication
 from ..model.models import Mixture, Model
 
 # %% ../../nbs/internals/08_pipeline/07_scorer.ipynb #1f26f46e

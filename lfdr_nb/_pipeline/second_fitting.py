@@ -19,16 +19,16 @@ from .._basics.arrays import in_threads
 from .._basics.errors import LfdrError, LfdrWarning, flag
 from .batches import TestBatch, summarise
 from .calibration import Calibration, inflation_factor
-from .coarse import diagnose
 from .second_columns import NO_ALLELES, Attached
 from .second_scores import SecondStudy
 from .sources import Source
 from .summaries import StudySummary
+from ..borrowing.overlap import LARGEST_OVERLAP, least_overlap, likeliest_overlap
+from ..borrowing.pair_fitting import CELL_WIDTH, PairCounts, fit_pairs
 from ..estimators import checks
-from ..estimators._ld_regression import NOISY_SE, LdFit
-from ..estimators._overlap import LARGEST_OVERLAP, least_overlap, likeliest_overlap
-from ..estimators._pair_fitting import CELL_WIDTH, PairCounts, fit_pairs
+from ..estimators.coarse import diagnose
 from ..estimators.inflation import lambda_gc
+from ..estimators.ld_regression import NOISY_SE, LdFit
 from ..estimators.methods import Settings, estimate
 from ..model.models import Model
 

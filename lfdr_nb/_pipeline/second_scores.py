@@ -14,8 +14,8 @@ import numpy as np
 
 from .._basics.arrays import Floats, Mask
 from .batches import TestBatch
-from ..estimators._pair_fitting import PairCounts
-from ..estimators._pairs import PairModel, posterior_of
+from ..borrowing.pair_fitting import PairCounts
+from ..borrowing.pairs import PairModel, posterior_of
 from ..model.models import Model
 
 # %% ../../nbs/internals/08_pipeline/31_second_scores.ipynb #15075903

@@ -13,7 +13,7 @@ from .batches import TestBatch
 from .priors import Priors
 from .scorer import Scorer
 from .second_scores import about_leads, log_odds_true
-from ..estimators._effects import log_false_sign
+from ..effects.shrinkage import log_false_sign
 from ..model.models import Mixture, Model
 
 # %% ../../nbs/internals/08_pipeline/27_side_factors.ipynb #9511e93b

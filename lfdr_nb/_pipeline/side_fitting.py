@@ -25,8 +25,8 @@ from lfdr_nb._pipeline.covariates import (
 )
 from .priors import ByClass, ByCovariate, Priors
 from .._reading.carried import nth
-from ..estimators import _covariates as covariates
-from lfdr_nb.estimators._caution import (
+from ..borrowing import covariates
+from lfdr_nb.borrowing.caution import (
     cautious,
     reweighted,
     tilt_gain,
@@ -35,7 +35,7 @@ from lfdr_nb.estimators._caution import (
     with_more_nulls,
     with_tilt,
 )
-from ..estimators._index import Index, Sample, Term, index_heights, odds_ratios, shrunk_tilts
+from ..borrowing.index import Index, Sample, Term, index_heights, odds_ratios, shrunk_tilts
 from ..estimators.classes import fit_classes
 from ..estimators.methods import Estimate, Settings
 from ..estimators.summary import Summary

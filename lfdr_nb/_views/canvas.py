@@ -18,8 +18,8 @@ from .._basics.arrays import Floats, Mask
 from .._basics.errors import LfdrError
 from .._basics.labels import class_name
 from .._basics.rule import Rule
-from .._loci.points import Points, own_names
 from .._pipeline.result import Result
+from ..loci.points import Points, own_names
 from ..theme import COLOURS
 
 # %% ../../nbs/internals/09_views/03_canvas.ipynb #ad0ad185

@@ -20,7 +20,6 @@ from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, flag
 from .._basics.labels import Labels
 from .._basics.rule import Rule
-from .._loci.points import subset
 from .._pipeline.batches import TestBatch
 from .._pipeline.priors import ByCovariate
 from .._pipeline.result import Result
@@ -28,9 +27,10 @@ from .._pipeline.scorer import no_second_study
 from .._reading.carried import nth
 from . import canvas, text
 from .genome import draw_threshold, manhattan
-from ..estimators._covariates import middle_ranks
-from ..estimators._pairs import GROUPS
+from ..borrowing.covariates import middle_ranks
+from ..borrowing.pairs import GROUPS
 from ..estimators.summary import BIN_WIDTH, Summary
+from ..loci.points import subset
 from ..model.statistics import neglog10p_from_z
 from ..theme import COLOURS
 

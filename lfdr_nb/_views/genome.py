@@ -16,13 +16,13 @@ from matplotlib.ticker import FuncFormatter
 
 from .._basics.arrays import Floats, Places
 from .._basics.rule import Rule
-from .._loci.clumps import LOCUS_DISTANCE
-from .._loci.credible import USUAL_COVERAGE
-from .._loci.points import Points, own_names, placed, subset
 from .._loci.table import GENOME_WIDE, Loci
 from .._pipeline.locus_work import facts_for_loci, set_around
 from .._pipeline.result import Result
 from . import canvas
+from ..loci.clumps import LOCUS_DISTANCE
+from ..loci.credible import USUAL_COVERAGE
+from ..loci.points import Points, own_names, placed, subset
 from ..model.statistics import neglog10p_from_z, z_from_p
 from ..theme import COLOURS
 

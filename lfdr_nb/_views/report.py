@@ -23,8 +23,6 @@ from .._basics.arrays import Places
 from .._basics.errors import AnyPath
 from .._basics.labels import class_name
 from .._basics.rule import Rule
-from .._loci.clumps import LOCUS_DISTANCE
-from .._loci.points import Points, own_names, subset
 from .._loci.table import SAFE_FDR, Loci
 from .._pipeline.regions import Place
 from .._pipeline.result import Result
@@ -43,6 +41,8 @@ from lfdr_nb._views.text import (
     worth_showing,
 )
 from .._writing.safety import replacing
+from ..loci.clumps import LOCUS_DISTANCE
+from ..loci.points import Points, own_names, subset
 
 # %% ../../nbs/internals/09_views/07_report.ipynb #330f2b3e
 Column = list[tuple[Any, int]]

@@ -9,7 +9,7 @@ __all__ = ['TWO_CAUSES', 'second_data', 'second_lines', 'second_methods']
 from typing import Any
 
 from .._pipeline.second_scores import SecondStudy
-from ..estimators._pairs import GROUPS
+from ..borrowing.pairs import GROUPS
 
 # %% ../../nbs/internals/09_views/10_second_text.ipynb #06f43094
 def second_data(second: SecondStudy) -> dict[str, Any]:

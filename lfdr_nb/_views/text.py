@@ -23,8 +23,8 @@ from .._pipeline.intervals import null_width, tail_counts
 from .._pipeline.priors import ByCovariate
 from .._pipeline.result import Result
 from .second_text import TWO_CAUSES, second_data, second_lines
-from ..estimators._ld_regression import LdFit
-from ..estimators._small_effects import ScaleMixture
+from ..estimators.ld_regression import LdFit
+from ..estimators.small_effects import ScaleMixture
 from ..model.models import Mixture, Model
 from ..model.statistics import TINY_P, neglog10p_from_z, p_from_z
 

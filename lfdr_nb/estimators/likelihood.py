@@ -9,8 +9,8 @@ __all__ = ['profile', 'default_bounds', 'fit_likelihood']
 import numpy as np
 
 from .._basics.arrays import Floats
-from ._tails import with_absent_tests
 from .summary import Summary
+from .tails import with_absent_tests
 from ..model.models import TwoGroups
 from ..model.two_groups import log_ratio
 

@@ -16,17 +16,17 @@ import numpy as np
 from .._basics.clashes import refuse_clashes
 from .._basics.errors import LfdrError, LfdrWarning, command, flag
 from . import checks
-from ._one_sided import compare_sides, fit_one_sided, sides_warning
-from lfdr_nb.estimators._small_effects import (
+from .histogram import fit_histogram
+from .likelihood import default_bounds, fit_likelihood
+from .mixture import fit_mixture
+from .moments import fit_moments, in_range, moment_covariance, moment_estimates
+from .one_sided import compare_sides, fit_one_sided, sides_warning
+from lfdr_nb.estimators.small_effects import (
     ScaleMixture,
     check_families,
     choose_family,
     log_likelihood,
 )
-from .histogram import fit_histogram
-from .likelihood import default_bounds, fit_likelihood
-from .mixture import fit_mixture
-from .moments import fit_moments, in_range, moment_covariance, moment_estimates
 from .summary import Summary
 from ..model.models import Mixture, Model
 

@@ -9,8 +9,8 @@ __all__ = ['GRID_STEP', 'GRID_END', 'mean_grid', 'hidden_sizes', 'fit_mixture']
 import numpy as np
 
 from .._basics.arrays import Floats
-from ._tails import with_absent_tests
 from .summary import Summary
+from .tails import with_absent_tests
 from ..model.models import Mixture
 from ..model.two_groups import log_ratio
 

@@ -17,7 +17,7 @@ from scipy import special, stats
 from .._basics.arrays import Floats, Mask
 from .._basics.errors import LfdrWarning
 from .._interface.fitting import fit
-from ..estimators._small_effects import log_scale_ratio
+from ..estimators.small_effects import log_scale_ratio
 from ..model.statistics import p_from_z
 from ..model.two_groups import log_ratio
 from .worlds import draw

@@ -26,9 +26,9 @@ from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning
 from .._interface.fit_class import Fit
 from .._interface.fitting import fit
-from .._loci.clumps import locus_qvalues
 from .._loci.panel import Panel
 from .._loci.table import GENOME_WIDE, Annotations
+from ..loci.clumps import locus_qvalues
 from ..model.statistics import p_from_z
 
 # %% ../../nbs/internals/12_simulations/04_linked_worlds.ipynb #7bd2f6f4

@@ -19,7 +19,7 @@ from scipy import special
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, LfdrWarning
 from .._interface.fitting import fit
-from ..estimators._effects import lfsr, mean_effect, shrunk_z
+from ..effects.shrinkage import lfsr, mean_effect, shrunk_z
 from ..model.models import Mixture, TwoGroups
 from .designs import algorithm_1
 

@@ -21,11 +21,11 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex, to_rgb
 from scipy import stats
 
-from ..estimators._effects import shrunk_z
-from ..estimators._small_effects import ScaleMixture
+from ..effects.shrinkage import shrunk_z
 from ..estimators.inflation import lambda_gc
 from ..estimators.mixture import fit_mixture
 from ..estimators.moments import in_range, moment_estimates
+from ..estimators.small_effects import ScaleMixture
 from ..estimators.summary import Summary
 from ..model.decisions import bayes_level
 from ..model.models import TwoGroups

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Mask
 from .._basics.errors import LfdrWarning, flag
-from ..estimators.checks import ENOUGH_TESTS
-from ..estimators.mixture import fit_mixture
-from ..estimators.summary import BIN_WIDTH, EDGES, Summary
+from .checks import ENOUGH_TESTS
+from .mixture import fit_mixture
+from .summary import BIN_WIDTH, EDGES, Summary
 from ..model.models import Mixture
 from ..model.statistics import neglog10p_from_z, p_from_z, z_from_neglog10p, z_from_p
 

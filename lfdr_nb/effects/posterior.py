@@ -13,13 +13,13 @@ import numpy as np
 from scipy import special
 
 from .._basics.arrays import Floats, Tabulated
-from . import _effects
-from ._effects import log_memberships
-from ._one_sided import OneSidedMixture
-from ._small_effects import ScaleMixture
-from ._tails import with_absent_tests
-from .mixture import _wider_bins
-from .summary import Summary
+from . import shrinkage
+from .shrinkage import log_memberships
+from ..estimators.mixture import _wider_bins
+from ..estimators.one_sided import OneSidedMixture
+from ..estimators.small_effects import ScaleMixture
+from ..estimators.summary import Summary
+from ..estimators.tails import with_absent_tests
 from ..model.models import Mixture, TwoGroups
 
 # %% ../../nbs/04_effect_sizes/03_posterior_sizes.ipynb #19dee6fe
@@ -167,18 +167,18 @@ def _table(prior: Prior, answer: str) -> Tabulated:
 def lfsr(prior: Prior, z: Floats) -> Floats:
     """The local false sign rate of each z."""
     if prior.spread is None:
-        return _effects.lfsr(prior.model, z)
+        return shrinkage.lfsr(prior.model, z)
     return np.minimum(np.exp(_table(prior, "log_false_sign")(np.abs(z))), 1)
 
 
 def shrunk_z(prior: Prior, z: Floats) -> Floats:
     """The posterior mean of the true z."""
     if prior.spread is None:
-        return _effects.shrunk_z(prior.model, z)
+        return shrinkage.shrunk_z(prior.model, z)
     return np.sign(z) * _table(prior, "mean")(np.abs(z))
 
 
 def shrunk_sd(prior: Prior, z: Floats) -> Floats:
     """The posterior standard deviation of the true z."""
     sd = np.sqrt(_table(prior, "variance")(np.abs(z)))
-    return np.where(_effects.is_past_the_grid(prior.model, z), 1, sd)  # z is not shrunk there
+    return np.where(shrinkage.is_past_the_grid(prior.model, z), 1, sd)  # z is not shrunk there

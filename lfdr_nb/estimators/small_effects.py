@@ -14,10 +14,10 @@ from scipy import special
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning, flag
-from ._tails import with_absent_tests
 from .inflation import CLEAR_EVIDENCE, lambda_gc
 from .mixture import _mixing_weights, _wider_bins, fit_mixture
 from .summary import Summary
+from .tails import with_absent_tests
 from ..model.models import Mixture
 
 # %% ../../nbs/03_estimating/05_small_effects.ipynb #1fb4e32a

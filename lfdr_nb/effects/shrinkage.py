@@ -12,9 +12,9 @@ import numpy as np
 from scipy import special
 
 from .._basics.arrays import Floats, Mask, Tabulated
-from ._one_sided import OneSidedMixture
-from ._small_effects import ScaleMixture
-from .mixture import GRID_END
+from ..estimators.mixture import GRID_END
+from ..estimators.one_sided import OneSidedMixture
+from ..estimators.small_effects import ScaleMixture
 from ..model.models import Mixture, TwoGroups
 
 # %% ../../nbs/04_effect_sizes/02_winners_curse.ipynb #3d15c1e8

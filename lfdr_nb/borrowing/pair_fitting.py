@@ -13,8 +13,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._basics.arrays import Counts, Floats, Mask, Places
-from ._pairs import GROUPS, Components, PairModel
-from .mixture import _newton_proposal, _step_towards
+from .pairs import GROUPS, Components, PairModel
+from ..estimators.mixture import _newton_proposal, _step_towards
 
 # %% ../../nbs/internals/03_estimators/02_pair_fitting.ipynb #012034a0
 CELL_WIDTH = 0.1  # in z; the noise, of width 1, blurs any finer detail

@@ -13,7 +13,6 @@ from scipy import special
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning, flag
-from ._small_effects import log_likelihood
 from lfdr_nb.estimators.mixture import (
     _mixing_weights,
     _wider_bins,
@@ -21,6 +20,7 @@ from lfdr_nb.estimators.mixture import (
     hidden_sizes,
     mean_grid,
 )
+from .small_effects import log_likelihood
 from .summary import Summary
 from ..model.models import Mixture
 

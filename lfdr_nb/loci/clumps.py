@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, LfdrWarning
-from .points import Points, placed, subset
 from ..estimators.jackknife import LONGEST_CHROMOSOME
+from .points import Points, placed, subset
 
 # %% ../../nbs/07_loci/01_clumping.ipynb #dc336a42
 LOCUS_DISTANCE = 500_000  # bases; the customary reach, which LD seldom exceeds

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats
-from .points import Points
-from ..estimators._effects import lfsr
-from ..estimators._small_effects import fit_scales
+from ..effects.shrinkage import lfsr
+from ..estimators.small_effects import fit_scales
 from ..estimators.summary import Summary
+from .points import Points
 from ..model.models import Mixture
 from ..model.statistics import z_from_p
 

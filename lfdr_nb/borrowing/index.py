@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._basics.arrays import Floats, Mask
-from ._covariates import level_of, middle_ranks
-from .jackknife import interval_reach
+from .covariates import level_of, middle_ranks
+from ..estimators.jackknife import interval_reach
 
 # %% ../../nbs/08_borrowing/04_several_covariates.ipynb #40a7cb49
 _RIDGE = 1 / 3**2  # a prior SD of 3 in log odds: an odds ratio of 20 is no surprise

@@ -17,7 +17,7 @@ from scipy import special
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrWarning, flag
-from ._caution import reweighted
+from .caution import reweighted
 from ..model.models import Mixture
 
 # %% ../../nbs/08_borrowing/02_covariates.ipynb #b8f1c87c

@@ -12,8 +12,8 @@ from functools import cache
 import numpy as np
 
 from .._basics.arrays import Floats
-from ._ld_regression import regression_weights, weighted_line
-from ._pair_fitting import PairCounts, candidates, fit_parts
+from .pair_fitting import PairCounts, candidates, fit_parts
+from ..estimators.ld_regression import regression_weights, weighted_line
 
 # %% ../../nbs/08_borrowing/07_overlap.ipynb #f88dbba9
 LARGEST_OVERLAP = 0.95  # beyond it, the two are practically one study

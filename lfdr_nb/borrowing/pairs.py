@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from .._basics.arrays import Floats, Mask, Places
-from ._posterior import Posterior
+from ..effects.posterior import Posterior
 
 # %% ../../nbs/08_borrowing/06_two_studies.ipynb #1448a435
 GROUPS = ("neither", "first", "second", "both")

@@ -17,9 +17,9 @@ from scipy import special
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError
-from ._effects import is_past_the_grid
-from ._one_sided import OneSidedMixture
-from ._posterior import Posterior, Prior
+from .posterior import Posterior, Prior
+from .shrinkage import is_past_the_grid
+from ..estimators.one_sided import OneSidedMixture
 from ..model.statistics import z_from_p
 
 # %% ../../nbs/04_effect_sizes/04_replication.ipynb #751ff9c9
