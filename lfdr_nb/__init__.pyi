@@ -19,3 +19,4 @@ from ._interface.fitting import fit_file as fit_file
 from .estimators import corrections as corrections
 
 __version__: str
+__all__: list[str]

@@ -38,3 +38,15 @@ def test_the_histogram_bars_are_the_counts_of_tests(largest):
     edges = np.arange(len(bars) + 1) * bars[0].get_width()
     assert bars.datavalues == pytest.approx(np.histogram(size, edges)[0])
     plt.close(ax.figure)
+
+
+def test_each_class_has_its_own_count_beside_a_covariate():
+    rng = np.random.default_rng(5)
+    marked = rng.random(40_000) < 0.2
+    z = rng.normal(4 * (rng.random(len(marked)) < np.where(marked, 0.2, 0.01)))
+    classes = np.repeat(["a", "b", "tiny"], [20_000, 19_950, 50])
+    fit = lfdr.fit(z=z, by=classes, covariate=marked)
+    curves = {line.get_label(): line.get_data() for line in lfdr.plots.discoveries(fit).lines}
+    for name in ("a", "b"):
+        found = np.sum(fit.lfdr[classes == name] < 0.2)
+        assert np.interp(0.2, *curves[name]) == pytest.approx(found, rel=0.05)  # drawn from bins

@@ -51,6 +51,7 @@ from ._interface.fitting import fit_file as fit_file
 from .estimators import corrections as corrections
 
 __version__: str
+__all__: list[str]
 """
 LAZY_PACKAGE = """import lazy_loader
 

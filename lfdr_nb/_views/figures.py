@@ -200,17 +200,18 @@ def discoveries(result: Result, rule: Rule, ax: Axes | None = None) -> Axes:
     loosest = 0.2 if rule.by_fdr else 0.5  # few would report a list beyond these
     levels = np.linspace(0.002, max(loosest, rule.level), _LEVELS_DRAWN)
     found, false = np.zeros((2, len(levels)))
-    of_classes = {}
+    of_groups: dict[str, Floats] = {}
     for bins in result.fitted.scorer.binned():
         below = getattr(bins, rule.score) < levels[:, None]
         found += below @ bins.counts
         false += below @ (bins.counts * bins.lfdr)
-        of_classes[bins.group] = below @ bins.counts
+        of_groups[bins.group] = of_groups.get(bins.group, 0) + below @ bins.counts
 
     ax.plot(levels, found, color="black" if colours else _colour(result), label="discoveries")
     ax.plot(levels, false, color=COLOURS["null"], label="expected to be false")
     for name, colour in colours.items():
-        ax.plot(levels, of_classes[name], color=colour, label=canvas.literal(name))
+        if name in of_groups:  # covariates count a class that has no fit of its own with the rest
+            ax.plot(levels, of_groups[name], color=colour, label=canvas.literal(name))
     ax.axvline(rule.level, color="black", linestyle=":")
     ax.locator_params("x", nbins=5)
     xlabel = "false discovery rate" if rule.by_fdr else "LFDR level"
