@@ -177,7 +177,8 @@ def fit_then_ask(path: str) -> dict[str, Any]:
 def stages(path: str, folder: str) -> dict[str, Any]:
     """The steps of lfdr fit with every output, one after another."""
     clock = Clock()
-    from lfdr_nb._pipeline.files import fit_files, write_hits
+    from lfdr_nb._pipeline.files import Run, fit_files, write_hits
+    from lfdr_nb._pipeline.options import Options
 
     def progress(stage: str, share: float) -> None:
         if stage == "Scoring":
@@ -186,7 +187,9 @@ def stages(path: str, folder: str) -> dict[str, Any]:
             clock.lap("first pass")
 
     clock.lap("imports")
-    result = fit_files([path], f"{folder}/scored.tsv", most_kept=1e9, progress=progress)
+    result = fit_files(
+        [path], Options(), Run(f"{folder}/scored.tsv", most_kept=1e9, progress=progress)
+    )
     clock.lap("second pass")
     result.errors(result.rule)
     clock.lap("standard errors")

@@ -74,7 +74,7 @@ def test_a_qvalue_is_the_mean_lfdr_of_its_list(table):
 @pytest.mark.parametrize(
     ("options", "why"),
     [
-        ({"covariate": "x", "method": "hb"}, "histogram"),
+        ({"covariate": "x", "method": "hb"}, "cannot use a covariate"),
         ({"covariate": [np.nan] * 40_000}, "No test has a number"),
         ({"covariate": [1, 2]}, "covariate"),
         ({"covariate": "y"}, "y"),

@@ -180,3 +180,8 @@ def test_odds_ratios_passed_as_beta_are_named():
     with pytest.warns(lfdr.LfdrWarning, match="odds ratios.*logarithm"):
         result.predict(beta=np.exp(0.05 * Z), se=0.05)
     assert "odds_ratios" in codes(lfdr.fit(beta=np.exp(0.05 * Z), se=0.05, method="mm"))
+
+
+def test_many_refuses_a_clash_before_it_reads_any_file():
+    with pytest.raises(lfdr.LfdrError, match="count twice"):
+        lfdr.fit_many(["absent.tsv"], by="region", given="z2")

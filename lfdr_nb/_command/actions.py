@@ -5,202 +5,160 @@
 # %% auto #0
 __all__ = ['fit', 'score', 'many', 'demo', 'lessons']
 
-# %% ../../nbs/internals/14_command/01_actions.ipynb #8b49c2fb
+# %% ../../nbs/internals/14_command/01_actions.ipynb #e7d13a52
 import argparse
 import json
 import math
 import sys
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from .._basics.errors import LfdrError, check_level, disk_errors, ignored_argument
+from lfdr_nb._basics.errors import (
+    LfdrError,
+    LfdrWarning,
+    check_level,
+    disk_errors,
+    ignored_argument,
+)
 from .._basics.rule import choose_rule
 from .console import legible
-from .._interface.fit_class import load
+from .._interface.fit_class import Fit, load
 from .._interface.fit_many import connect, fit_many
 from .._interface.fitting import FileOptions
-from .._loci.table import Loci
-from .._pipeline import saving
-from .._pipeline.locus_work import about_sets, read_annotations
-from .._pipeline.named_files import files_named_by
-from .._pipeline.result import Result
-from .._views.progress import Report, bars
-from .._views.text import as_data, as_text, facts
+from .._pipeline.files import Run, fit_files
+from .._pipeline.locus_work import annotation_files, read_annotations
+from .._pipeline.options import Options
+from .._views.progress import bars
+from .._views.text import as_text, facts
 from .._writing.safety import check_paths, descriptor
+from .._writing.tables import OutputTable
 from ..estimators.methods import Settings
 from ..loci.clumps import LOCUS_DISTANCE, check_distance
-from ..loci.credible import USUAL_COVERAGE
 
-# %% ../../nbs/internals/14_command/01_actions.ipynb #262d9315
-def _progress() -> AbstractContextManager[Report | None]:
-    """A bar for each pass, if someone is watching."""
-    return bars(transient=True) if sys.stderr.isatty() else nullcontext()
-
-
+# %% ../../nbs/internals/14_command/01_actions.ipynb #cec3ac27
 def _takes_stdout(args: argparse.Namespace) -> bool:
     return args.output is not None and descriptor(args.output) == 1
 
 
+def _arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that become a fit's options."""
+    names = [*FileOptions.__annotations__, *vars(Settings()), "ld_scores", "given", "overlap"]
+    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
+
+
+def _overruled(args: argparse.Namespace) -> list[LfdrWarning]:
+    reason = "the same flag was given again, and the last one counts"
+    return [ignored_argument(option, reason) for option in args.overruled]
+
+
 @contextmanager
-def _options(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    """The library's keyword arguments, from the flags."""
+def _running(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """The arguments that say how to go through the files."""
     if args.json and _takes_stdout(args):
         raise LfdrError("--json and -o - both want standard output. Write the table to a file.")
-    names = [*FileOptions.__annotations__, *vars(Settings()), "level", "fdr"]
-    names += ["ld_scores", "given", "overlap"]
-    if getattr(args, "effects", None):
-        if not (args.scored if "scored" in args else args.output or args.hits):
-            raise LfdrError("--effects adds columns to scored rows. Name an output for them.")
-        names.append("effects")
-    given = {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
-    with connect(args.scheduler) as client, _progress() as progress:
-        yield given | {"client": client, "progress": progress}
+    if args.effects and not (args.scored if "scored" in args else args.output or args.hits):
+        raise LfdrError("--effects adds columns to scored rows. Name an output for them.")
+    watched = bars(transient=True) if sys.stderr.isatty() else nullcontext()
+    with connect(args.scheduler) as client, watched as progress:
+        yield {"effects": args.effects, "client": client, "progress": progress}
 
 
 def _tell(args: argparse.Namespace, data: dict[str, Any], lines: list[tuple[str, str]]) -> None:
-    for option in args.overruled:
-        note = ignored_argument(option, "the same flag was given again, and the last one counts")
-        data.setdefault("warnings", []).append(note.to_dict())
-        lines.append(("Warning", str(note)))
     stream = sys.stderr if args.json or _takes_stdout(args) else sys.stdout
     print(as_text([(legible(a, stream), legible(b, stream)) for a, b in lines]), file=stream)
     if args.json:
         print(json.dumps(data, allow_nan=False))
 
-# %% ../../nbs/internals/14_command/01_actions.ipynb #41cab873
-def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
-    from lfdr_nb._writing.tables import OutputTable
+# %% ../../nbs/internals/14_command/01_actions.ipynb #6ce87e8f
+_TABLES = {  # that a fit can write, and what to say of their rows
+    "hits": "the {:,} discoveries",
+    "loci": "{:,} loci",
+    "shared_loci": "{:,} shared loci",
+    "credible_sets": "the {:,} variants of their credible sets",
+}
 
-    further_tables = ("hits", "loci", "credible_sets", "shared_loci")
-    extras = {name: getattr(args, name, None) for name in (*further_tables, "report", "save")}
-    tables = [args.output, *(extras[name] for name in further_tables)]
-    check_paths(inputs, tables, extras["report"], extras["save"], files_named_by(vars(args)))
+
+def _check_outputs(args: argparse.Namespace, inputs: list[str], also_read: Sequence[Path]) -> None:
+    extras = {name: getattr(args, name, None) for name in (*_TABLES, "report", "save")}
+    tables = [extras[name] for name in _TABLES]
+    check_paths(inputs, [args.output, *tables], extras["report"], extras["save"], also_read)
     if "-" in extras.values():
         raise LfdrError("Only -o can write to standard output. Give the others a file name.")
-    for name in filter(None, tables[1:]):
+    for name in filter(None, tables):
         OutputTable.named(Path(name), ())  # refuses a name that it cannot write
 
 
-def _lists_loci(args: argparse.Namespace) -> bool:
-    about_loci = (
-        args.loci,
-        args.shared_loci,
-        args.credible_sets,
-        args.genes,
-        args.known,
-        args.ld_panel,
-    )
-    return args.locus_fdr is not None or any(about_loci)
-
-
-def _write_loci(
-    args: argparse.Namespace, result: Result, loci: Loci, data: dict[str, Any]
-) -> Iterator[str]:
-    from lfdr_nb._writing.tables import write_frame
-
-    data["warnings"] += [note.to_dict() for note in loci.warnings()]
-    data |= {"n_loci": len(loci.table["lead"]), "locus_fdr": args.locus_fdr, "loci": loci.facts()}
-    if data["tail"] and args.locus_fdr is not None:
-        counts = result.loci_with_other_totals(args.locus_distance, args.locus_fdr)
-        for other, count in zip(data["tail"]["other_totals"], counts, strict=True):
-            other["n_loci"] = count
-    if args.loci:
-        write_frame(loci.table, Path(args.loci))
-        yield f"{args.loci}, with {data['n_loci']:,} loci"
-    if result.fitted.second:
-        shared = result.shared_loci(loci)
-        data["shared_loci"] = shared.facts()
-        if args.shared_loci:
-            write_frame(shared.table, Path(args.shared_loci))
-            yield f"{args.shared_loci}, with {data['shared_loci']['n']:,} shared loci"
-    if args.credible_sets:
-        sets = result.credible_sets(loci, USUAL_COVERAGE)
-        data["warnings"] += [note.to_dict() for note in about_sets(result.fitted, loci)]
-        write_frame(sets, Path(args.credible_sets))
-        yield f"{args.credible_sets}, with the {len(sets['pip']):,} variants of their credible sets"
-
-# %% ../../nbs/internals/14_command/01_actions.ipynb #aa8c989b
-def _write_extras(args: argparse.Namespace, result: Result, data: dict[str, Any]) -> Iterator[str]:
-    """Write each further output, add what it found to `data`, and say that it was written."""
-    from lfdr_nb._pipeline.files import write_hits
-
+def _write_extras(args: argparse.Namespace, fit: Fit, choice: dict[str, Any]) -> Iterator[str]:
+    """Write each further output, and say that it was written. `choice` says which loci."""
     if args.save:
-        saving.save(args.save, result.fitted, result.about())
+        fit.save(args.save)
         yield f"{args.save}, the saved fit"
-    if args.hits:
-        write_hits(result, args.hits, args.effects)
-        yield f"{args.hits}, with the {data['n_discoveries']:,} discoveries"
-    loci = None
-    if _lists_loci(args):
-        loci = result.loci(result.rule, args.locus_distance, args.locus_fdr)
-    if args.report:
-        from lfdr_nb._views.report import write_report
-
-        write_report(result, args.report, result.rule, args.title, args.locus_distance, loci)
-        yield f"{args.report}, the report"
-    if loci:
-        yield from _write_loci(args, result, loci, data)
+    for table, words in _TABLES.items():
+        if path := getattr(args, table):
+            rows = fit.write(table, path, effects=args.effects, **choice)
+            yield f"{path}, with {words.format(rows)}"
+        if table == "hits" and args.report:
+            fit.report(args.report, title=args.title, **choice)
+            yield f"{args.report}, the report"
 
 
 def fit(args: argparse.Namespace) -> None:
     """Fit one study, and write whatever was asked for."""
-    from lfdr_nb._pipeline.files import fit_files
-
-    distance_was_given = args.locus_distance is not None
-    if not distance_was_given:
-        args.locus_distance = LOCUS_DISTANCE
-    _check_outputs(args, args.files)
+    named = {"genes": args.genes, "known": args.known, "ld_panel": args.ld_panel}
+    about_loci = (args.loci, args.shared_loci, args.credible_sets, *named.values())
+    lists_loci = args.locus_fdr is not None or any(about_loci)
+    notes = _overruled(args)
+    if args.locus_distance is not None and not (lists_loci or args.report):
+        reason = "none of --loci, --locus-fdr and --report was given"
+        notes.append(ignored_argument("--locus-distance", reason))
+    options = Options.of(_arguments(args) | {"notes": notes})
+    _check_outputs(args, args.files, options.files + annotation_files(**named))
     if args.shared_loci and args.given is None:
         raise LfdrError("--shared-loci needs a second study. Name it with --given.")
+    distance = LOCUS_DISTANCE if args.locus_distance is None else args.locus_distance
     check_level(args.locus_fdr or 0)
-    check_distance(args.locus_distance)
-    annotations = read_annotations(args.genes, args.known, args.ld_panel)
-    lists_loci = _lists_loci(args)
+    check_distance(distance)
+    given = read_annotations(**named)
+
     most_kept = math.inf if args.hits or args.report or lists_loci else 0
-    with _options(args) as options:
-        options["rule"] = choose_rule(options.pop("level", None), options.pop("fdr", None))
-        options |= {"for_hits": bool(args.hits), "for_loci": lists_loci}
-        result = fit_files(args.files, args.output, most_kept=most_kept, **options)
-    data, written = as_data(result, result.rule), list[str]()
-    if distance_was_given and not (lists_loci or args.report):
-        reason = "none of --loci, --locus-fdr and --report was given"
-        data["warnings"].append(ignored_argument("--locus-distance", reason).to_dict())
+    rule = choose_rule(args.level, args.fdr)
+    with _running(args) as how:
+        run = Run(args.output, rule, most_kept=most_kept, loci=lists_loci, **how)
+        fitted = Fit(fit_files(args.files, options, run))
+    choice = {"locus_fdr": args.locus_fdr, "distance": distance}
+    data, written = fitted.to_dict(), list[str]()
     try:
-        if any(vars(annotations).values()):
-            result = replace(result, given=result.matched(annotations))
-        written.extend(_write_extras(args, result, data))
+        if any(named.values()):
+            fitted = fitted.annotate(genes=given.genes, known=given.known, ld_panel=given.panel)
+        written.extend(_write_extras(args, fitted, choice))
+        if lists_loci:
+            data = fitted.to_dict(
+                tables=["credible_sets" if args.credible_sets else "loci"], **choice
+            )
     finally:  # the fit is worth having even if an extra output fails
         _tell(args, data, facts(data, written=written))
 
-# %% ../../nbs/internals/14_command/01_actions.ipynb #801f1339
+# %% ../../nbs/internals/14_command/01_actions.ipynb #ac999b42
 def score(args: argparse.Namespace) -> None:
     """Score files with a saved fit."""
-    _check_outputs(args, [args.saved, *args.files])
+    arguments = _arguments(args) | {"notes": _overruled(args)}
+    _check_outputs(args, [args.saved, *args.files], ())
     saved = load(args.saved)
-    with _options(args) as options:
-        data = saved.score_file(args.files, args.output, hits=args.hits, **options)
-    data["warnings"] += [
-        {"code": w.code, "message": f"In the saved fit: {w.message}"} for w in saved.warnings
-    ]
+    with _running(args) as how:
+        arguments |= how | {"level": args.level, "fdr": args.fdr, "hits": args.hits}
+        data = saved.score_file(args.files, args.output, **arguments)
     hits = [f"{args.hits}, with the {data['n_discoveries']:,} discoveries"] if args.hits else []
-    data |= {"method": saved.method, "pi0": saved.pi0, "ncp": saved.ncp}
-    _tell(
-        args,
-        data,
-        [
-            ("Fit", f"{args.saved}: {saved.method}, from {saved.n:,} tests"),
-            *facts(data, estimates=False, written=hits),
-        ],
-    )
+    about_fit = ("Fit", f"{args.saved}: {saved.method}, from {saved.n:,} tests")
+    _tell(args, data, [about_fit, *facts(data, estimates=False, written=hits)])
 
 
 def many(args: argparse.Namespace) -> None:
     """Fit each file as a study of its own."""
-    with _options(args) as options:
-        table = fit_many(args.files, args.output, scored=args.scored, **options)
+    with _running(args) as how:
+        arguments = _arguments(args) | how | {"level": args.level, "fdr": args.fdr}
+        table = fit_many(args.files, args.output, scored=args.scored, **arguments)
     failed = table[table["error"].notna()]
     lines = [
         ("Fitted", f"{len(table) - len(failed):,} of {len(table):,} studies"),
@@ -210,9 +168,11 @@ def many(args: argparse.Namespace) -> None:
     if warned:
         lines.append(("Warnings", f"on {warned:,} of them: see the column 'warnings'"))
     lines += [("Failed", f"{row.file}: {row.error}") for row in failed.head(10).itertuples()]
-    _tell(
-        args, {"studies": json.loads(table.to_json(orient="records", double_precision=15))}, lines
-    )
+    data = {"studies": json.loads(table.to_json(orient="records", double_precision=15))}
+    for note in _overruled(args):
+        data.setdefault("warnings", []).append(note.to_dict())
+        lines.append(("Warning", str(note)))
+    _tell(args, data, lines)
     if len(failed) == len(table):
         raise LfdrError("No study could be fitted. The column 'error' has the reasons.")
 

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -16,20 +16,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._basics.errors import AnyPath, LfdrError, check_not_in_browser
+from .._basics.errors import AnyPath, LfdrError, check_not_in_browser, flag, ignored_argument
 from .._basics.rule import Rule, choose_rule
 from .._loci.table import SAFE_FDR, Loci
 from .._pipeline import saving
-from .._pipeline.batches import TestBatch
+from .._pipeline.driver import options_for_scoring, prepare_for_scoring
 from .._pipeline.intervals import tail_counts
-from .._pipeline.locus_work import about_sets, read_annotations
-from .._pipeline.named_files import files_named_by
-from .._pipeline.priors import matched_covariates, unknown_classes
+from .._pipeline.locus_work import about_sets, annotation_files, read_annotations
 from .._pipeline.result import Result
-from .._pipeline.scorer import SHARED, no_second_study
-from .._pipeline.second_columns import in_line, is_another_table
-from .._pipeline.side_options import covariate_options
-from .._pipeline.sources import array_columns
+from .._pipeline.side import SHARED
+from .._pipeline.sources import is_another_table, read_arrays
 from .._views import text
 from .._views.methods_text import methods_text
 from .._views.progress import reporting
@@ -37,7 +33,7 @@ from .._writing.safety import check_paths, path_list
 from ..effects.replication import Replication, checked_sizes
 from ..loci.clumps import LOCUS_DISTANCE
 from ..loci.credible import check_coverage
-from ..model.inputs import Shape, flatten, to_z
+from ..model.inputs import Shape
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -410,32 +406,16 @@ class Fit:
         array([0.61, 0.04])
         """
         fitted = self._result.fitted
-        statistic, shape = flatten(statistic)
-        new = to_z(**statistic)
-        fitted.check_signs(new.signed)
-        tests = TestBatch(new.z, new.signed, index=new.index)
-        covariates = covariate_options(covariate, shape.is_matrix)
-        side = {"by": by, "given": given} | matched_covariates(fitted.priors, *covariates)
-        for name, values in side.items():
-            is_one_for_all = values is not None and np.ndim(values) == 0
-            side[name] = (
-                [values] * len(tests.z) if is_one_for_all else shape.flattened(name, values)
-            )
-        columns = array_columns(tests, side)
-        if given is not None:
-            if fitted.second is None:
-                raise no_second_study()
-            signed = new.signed and fitted.second.counts.n_signed > 0
-            columns |= in_line(columns["given"], fitted.second.facts["values"], signed)
-        tests = replace(tests, columns=columns)
-
-        classes = [] if by is None else tests.columns["class"].names
-        notes = new.warnings + unknown_classes(fitted.null.summaries, classes)
-        if fitted.null.tail:
-            notes += fitted.null.beyond_the_tail(np.fmin.reduce(np.abs(new.z), initial=np.inf))
-        for warning in notes:
+        if by is not None and not fitted.null.summaries.by_class:
+            warnings.warn(ignored_argument(flag("by"), "this fit has no classes"), stacklevel=2)
+            by = None
+        sides = {"by": by, "covariate": covariate, "given": given}
+        options = options_for_scoring(fitted, statistic | sides, required=False)
+        source = read_arrays(options.inputs, options.needs, one_for_all=True)
+        for warning in prepare_for_scoring(source, fitted, options):
             warnings.warn(warning, stacklevel=2)
-        return _laid_out(fitted.scorer.score("lfdr", tests), shape, new.index, "lfdr")
+        (tests,) = source.tests
+        return _laid_out(fitted.scorer.score("lfdr", tests), source.shape, tests.index, "lfdr")
 
     def threshold(
         self,
@@ -514,7 +494,7 @@ class Fit:
         """
         named = {"genes": genes, "known": known, "ld_panel": ld_panel}
         given = self._result.matched(read_annotations(**named))
-        also_read = [*self._result.also_read, *files_named_by(named)]
+        also_read = [*self._result.also_read, *annotation_files(**named)]
         annotated = copy(self)
         annotated._result = replace(self._result, given=given, also_read=also_read)
         return annotated
@@ -791,7 +771,7 @@ class Fit:
         """
         import pandas as pd
 
-        rows = text.counted_classes(self._result, self._result.rule)
+        rows = self._result.side_facts(self._result.rule)["classes"]
         return pd.DataFrame.from_dict(rows, orient="index")
 
     # Figures, words and files
@@ -872,9 +852,7 @@ class Fit:
         result, rule = self._result, self._rule(None, level, fdr)
         data = text.as_data(result, rule)
         if locus_fdr is not None or (result.tests is not None and "chrom" in result.points(rule)):
-            loci = result.loci(rule, distance, locus_fdr)
-            data["loci"] = loci.facts()
-            data["shared_loci"] = result.fitted.second and result.shared_loci(loci).facts()
+            data = text.with_loci(data, result, result.loci(rule, distance, locus_fdr))
         return methods_text(data, result.fitted, rule)
 
     def _check_outputs(self, *tables: AnyPath | None, **others: AnyPath) -> None:
@@ -892,6 +870,7 @@ class Fit:
         fdr: float | None = None,
         locus_fdr: float | None = None,
         title: str | None = None,
+        distance: float = LOCUS_DISTANCE,
     ) -> None:
         """Write one self-contained HTML page about this fit.
 
@@ -910,6 +889,8 @@ class Fit:
             Choose the loci by their own q-value. By default they group the discoveries.
         title : str, optional
             The page's heading. By default, the name of the study's file.
+        distance : float
+            How far a locus reaches from its lead, in bases.
 
         Notes
         -----
@@ -926,8 +907,52 @@ class Fit:
 
         self._check_outputs(report=path)
         result, rule = self._result, self._rule(u, level, fdr)
-        loci = None if locus_fdr is None else result.loci(rule, LOCUS_DISTANCE, locus_fdr)
-        write_report(result, path, rule, title, loci=loci)
+        loci = None if locus_fdr is None else result.loci(rule, distance, locus_fdr)
+        write_report(result, path, rule, title, distance, loci)
+
+    def write(
+        self,
+        table: str,
+        path: AnyPath,
+        *,
+        locus_fdr: float | None = None,
+        distance: float = LOCUS_DISTANCE,
+        effects: bool = False,
+    ) -> int:
+        """Write one of the fit's tables, as the command does. No input is ever replaced.
+
+        Parameters
+        ----------
+        table : {"hits", "loci", "shared_loci", "credible_sets"}
+            Which table. "hits" is for a fit of files, and copies their discoveries' own lines.
+        path : path
+            Where to write it. Its name chooses the format.
+        locus_fdr, distance : float, optional
+            As for `loci`.
+        effects : bool
+            Add `lfsr` and the shrunk values to the hits.
+
+        Returns
+        -------
+        int
+            The number of rows.
+
+        Notes
+        -----
+        The book explains it in nbs/13_reference/06_outputs.ipynb.
+
+        Examples
+        --------
+        >>> import lfdr_nb as lfdr
+        >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
+        >>> fit.write("loci", "loci.xlsx", locus_fdr=0.05)
+        65
+        """
+        check_not_in_browser("Writing a table")
+        from lfdr_nb._pipeline.files import write_table
+
+        self._check_outputs(path)
+        return write_table(self._result, table, path, distance, locus_fdr, effects)
 
     def save(self, path: AnyPath) -> None:
         """Write the fit, without its rows, as versioned JSON for `load` and `lfdr score`.
@@ -968,7 +993,8 @@ class Fit:
         Returns
         -------
         dict
-            What was read, `n`, `n_discoveries` and any `warnings`.
+            What was read, `n`, `n_discoveries` and any `warnings`, with this fit's `method`,
+            `pi0` and `ncp`. A fit that was loaded repeats its own warnings.
 
         Notes
         -----
@@ -983,17 +1009,24 @@ class Fit:
         492
         """
         check_not_in_browser("Reading a file")
-        from lfdr_nb._pipeline.files import score_files
+        from lfdr_nb._pipeline.files import Run, score_files
 
-        self._check_outputs(output, options.get("hits"))
-        reading = self._result.reading or {}
-        flags = reading.get("flags", {})
-        with reporting(options.get("progress")) as report:
-            options |= {"learnt": reading.get("learnt"), "progress": report}
-            return score_files(self._result.fitted, flags, path_list(files), output, **options)
+        hits, effects = options.pop("hits", None), options.pop("effects", False)
+        self._check_outputs(output, hits)
+        rule = choose_rule(*(options.pop(name, None) for name in ("level", "fdr", "threshold")))
+        with reporting(options.pop("progress", None)) as report:
+            run = Run(output, rule, effects, client=options.pop("client", None), progress=report)
+            return score_files(self._result, path_list(files), options, run, hits)
 
     def to_dict(
-        self, u: float | None = None, *, level: float | None = None, fdr: float | None = None
+        self,
+        u: float | None = None,
+        *,
+        level: float | None = None,
+        fdr: float | None = None,
+        tables: Collection[str] = (),
+        locus_fdr: float | None = None,
+        distance: float = LOCUS_DISTANCE,
     ) -> dict[str, Any]:
         """The facts of the fit as plain data, as `lfdr fit --json` prints them.
 
@@ -1006,6 +1039,10 @@ class Fit:
             a level of 0.2 unless `fit_file` was given another.
         fdr : float, optional
             Or else a discovery has a q-value of at most this.
+        tables : list of str
+            With "loci", add the facts about the loci. With "credible_sets", also their warnings.
+        locus_fdr, distance : float, optional
+            As for `loci`.
 
         Returns
         -------
@@ -1023,7 +1060,19 @@ class Fit:
         >>> fit.to_dict(fdr=0.05)["n_discoveries"]
         528
         """
-        return text.as_data(self._result, self._rule(u, level, fdr))
+        result, rule = self._result, self._rule(u, level, fdr)
+        data = text.as_data(result, rule)
+        if not {"loci", "credible_sets"} & {*tables}:
+            return data
+        loci = result.loci(rule, distance, locus_fdr)
+        data = text.with_loci(data, result, loci)
+        if data["tail"] and locus_fdr is not None:
+            counts = result.loci_with_other_totals(distance, locus_fdr)
+            for other, count in zip(data["tail"]["other_totals"], counts, strict=True):
+                other["n_loci"] = count
+        if "credible_sets" in tables:
+            data["warnings"] += [note.to_dict() for note in about_sets(result.fitted, loci)]
+        return data
 
     def _facts(self) -> list[tuple[str, str]]:
         data = self.to_dict()

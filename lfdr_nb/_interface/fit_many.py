@@ -27,11 +27,12 @@ from lfdr_nb._basics.errors import (
 )
 from .._basics.rule import choose_rule
 from .._pipeline.cluster import waiting_for
-from .._pipeline.named_files import files_named_by
+from .._pipeline.files import Run, fit_files
+from .._pipeline.options import Options
 from .._views.progress import reporting
 from .._views.text import as_data
 from .._writing.safety import Journal, check_paths
-from ..estimators.methods import Settings
+from .._writing.tables import OutputTable, write_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,24 +80,22 @@ _COLUMNS = (
 _LD_COLUMNS = ("ld_intercept", "ld_se", "ld_ratio", "ld_n")
 
 
-def _fit_one(file: Path, scored: Path | None, options: dict[str, Any]) -> dict[str, Any]:
-    from lfdr_nb._pipeline.files import fit_files
-
+def _fit_one(file: Path, options: Options, run: Run) -> dict[str, Any]:
     try:
-        result = fit_files([file], scored, **options)
+        result = fit_files([file], options, run)
         data = as_data(result, result.rule)
     except LfdrError as error:
         return {"error": template(error)}
     except (OSError, MemoryError) as error:
         return {"error": str(error) or "There was not enough memory."}
     codes = " ".join(w["code"] for w in data["warnings"])
-    row = {key: data[key] for key in _COLUMNS} | {"warnings": codes, "scored": _stamp(scored)}
+    row = {key: data[key] for key in _COLUMNS} | {"warnings": codes, "scored": _stamp(run.output)}
     if data["ld_score"]:
         row |= {f"ld_{key}": value for key, value in data["ld_score"].items()}
     return row
 
 
-def _stamp(path: Path | None) -> list[int] | None:
+def _stamp(path: AnyPath | None) -> list[int] | None:
     """What tells one version of a file from another."""
     status = os.stat(path) if path and os.path.exists(path) else None
     return status and [status.st_size, status.st_mtime_ns]
@@ -141,13 +140,14 @@ def _finished(
 # %% ../../nbs/internals/10_interface/03_fit_many.ipynb #2bc4b5d6
 class _Job(NamedTuple):
     file: Path
-    scored: Path | None
-    options: dict[str, Any]
+    options: Options
+    run: Run
 
     def key(self) -> str:
         """What the journal knows this job by."""
-        stamps = [_stamp(file) for file in (self.file, *files_named_by(self.options))]
-        facts = [self.file, stamps, self.scored, self.options, _code_stamp()]
+        stamps = [_stamp(file) for file in (self.file, *self.options.files)]
+        choices = vars(self.options) | {"inputs": vars(self.options.inputs)}
+        facts = [self.file, stamps, choices, self.run, _code_stamp()]
         return json.dumps(facts, default=str, sort_keys=True)
 
     def is_done(self, journal: Journal) -> bool:
@@ -155,7 +155,7 @@ class _Job(NamedTuple):
         row = journal.done.get(self.key())
         if row is None or "error" in row:
             return False
-        return self.scored is None or row.get("scored", "unknown") == _stamp(self.scored)
+        return row["scored"] == _stamp(self.run.output)
 
 
 def _scored_paths(folder: AnyPath | None, traits: list[str]) -> list[Path | None]:
@@ -222,13 +222,11 @@ def fit_many(
     import pandas as pd
 
     check_not_in_browser("Reading a file")
-    from lfdr_nb._writing.tables import OutputTable, write_frame
-
     # A bad option would fail every study, so it is refused before any is read.
-    Settings(**{key: options[key] for key in options.keys() & vars(Settings())})
-    levels = (options.pop(name, None) for name in ("level", "fdr", "threshold"))
-    options["rule"] = choose_rule(*levels)
-    if hasattr(options.get("given"), "columns"):  # the journal could not tell if it had changed
+    rule = choose_rule(*(options.pop(name, None) for name in ("level", "fdr", "threshold")))
+    effects = options.pop("effects", False)
+    chosen = Options.of(options)
+    if hasattr(chosen.inputs.second_table, "columns"):  # the journal could not tell if it changed
         raise LfdrError("For many studies, give the second study as a file, or as a column's name.")
     files = [] if isinstance(files, str | Path) else list(files)
     if not files:
@@ -241,17 +239,17 @@ def fit_many(
     if output is not None:
         table = OutputTable.named(Path(output).expanduser(), ()).path
         journal_path = table.with_name(table.name + ".journal")
-    check_paths(paths, [table, journal_path, *targets], also_read=files_named_by(options))
+    check_paths(paths, [table, journal_path, *targets], also_read=chosen.files)
 
     columns = ["trait", "file", *_COLUMNS, "warnings", "error"]
-    if options.get("ld_scores") is not None:
-        from lfdr_nb._reading.ld_scores import open_ld_scores
-
-        options["ld_scores"] = open_ld_scores(options["ld_scores"])  # once, for all the traits
+    if chosen.ld_scores is not None:
+        chosen = chosen.with_scores_read()  # once, for all the traits
         columns += _LD_COLUMNS
 
     journal = Journal(journal_path)
-    jobs = [_Job(path, target, options) for path, target in zip(paths, targets, strict=True)]
+    jobs = [
+        _Job(path, chosen, Run(to, rule, effects)) for path, to in zip(paths, targets, strict=True)
+    ]
     keys = [job.key() for job in jobs]
     to_do = {key: job for key, job in zip(keys, jobs, strict=True) if not job.is_done(journal)}
     with reporting(progress) as report:

@@ -8,22 +8,17 @@ __all__ = ['fit', 'FileOptions', 'fit_file']
 # %% ../../nbs/internals/10_interface/02_fitting.ipynb #49cbba4f
 import warnings
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, TypedDict, Unpack
-
-import numpy as np
 
 from .._basics.errors import AnyPath, LfdrWarning, check_not_in_browser
 from .._basics.rule import choose_rule
 from .fit_class import Fit
-from .._pipeline.driver import fit_study
-from .._pipeline.named_files import files_named_by
-from .._pipeline.second_columns import is_another_table
-from .._pipeline.side_options import covariate_options
+from .._pipeline.driver import fit_source
+from .._pipeline.options import Options
+from .._pipeline.result import Result
 from .._pipeline.sources import read_arrays
 from .._views.progress import reporting
 from .._writing.safety import path_list
-from ..model.inputs import Shape, flatten
 
 # %% ../../nbs/internals/10_interface/02_fitting.ipynb #e94726be
 def _are_shown() -> bool:
@@ -153,38 +148,20 @@ def fit(
     0.982
     """
     statistic = dict(z=z, chi2=chi2, p=p, neglog10p=neglog10p, beta=beta, se=se, t=t, df=df)
-    shape = Shape()
+    settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
+    settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
+    rows = dict(chrom=chrom, pos=pos, id=id, test=test, where=where)
+    sides = dict(by=by, covariate=covariate, given=given, overlap=overlap)
+    options = Options.of(statistic | settings | rows | sides, table)
     if table is None:
-        statistic, shape = flatten(statistic)
-    covariates, names = covariate_options(covariate, shape.is_matrix)
-    extras = dict(by=by, chrom=chrom, pos=pos, id=id) | covariates
-    is_like_statistics = shape.is_matrix and np.ndim(given) == 2  # and so no table of its own
-    pairing = dict(given=given, overlap=overlap)
-    may_name_a_column = isinstance(given, str)  # asking a lazy table for its columns is slow
-    columns = getattr(table, "columns", ()) if may_name_a_column else ()
-    if is_another_table(given, columns) and not is_like_statistics:
-        pairing["second_table"] = given
-    else:
-        extras["given"] = given
-    rows = dict(test=test, where=where)
-    if table is None:
-        extras = {name: shape.flattened(name, values) for name, values in extras.items()}
-        labels = shape.cell_labels() if shape.is_matrix else None
-        read = partial(read_arrays, statistic, extras | rows, labels)
+        source = read_arrays(options.inputs, options.needs)
     else:
         check_not_in_browser("Reading a table")
         from lfdr_nb._pipeline.table_sources import read_table
 
-        columns = {role: value for role, value in extras.items() if isinstance(value, str)}
-        arrays = {role: value for role, value in extras.items() if role not in columns}
-        read = partial(read_table, table, statistic | columns | rows, arrays)
-
-    settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
-    settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
-    options = extras | settings | pairing | {"names": names}
-    result = Fit(fit_study(read, options))
-    result._shape = shape
-    result._result.also_read = files_named_by(options)
+        source = read_table(table, options.inputs, options.needs)
+    result = Fit(Result.of(fit_source(source, options), source, options.files))
+    result._shape = source.shape
     return _announce(result)
 
 # %% ../../nbs/internals/10_interface/02_fitting.ipynb #4045992c
@@ -280,25 +257,12 @@ def fit_file(
     528
     """
     check_not_in_browser("Reading a file")
-    from lfdr_nb._pipeline.files import fit_files
+    from lfdr_nb._pipeline.files import Run, fit_files
 
-    settings: dict[str, Any] = dict(
-        method=method, bounds=bounds, null=null, inflation=inflation, total_tests=total_tests
-    )
-    rule = choose_rule(level, fdr, threshold)
+    settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
+    settings |= dict(total_tests=total_tests, ld_scores=ld_scores, given=given, overlap=overlap)
+    chosen, rule = Options.of({**settings, **options}), choose_rule(level, fdr, threshold)
     with reporting(progress) as report:
-        result = fit_files(
-            path_list(files),
-            output,
-            most_kept=_MOST_KEPT,
-            rule=rule,
-            client=client,
-            progress=report,
-            effects=effects,
-            ld_scores=ld_scores,
-            given=given,
-            overlap=overlap,
-            **settings,
-            **options,
-        )
+        run = Run(output, rule, effects, _MOST_KEPT, client=client, progress=report)
+        result = fit_files(path_list(files), chosen, run)
     return _announce(Fit(result))

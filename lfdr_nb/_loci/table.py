@@ -7,6 +7,7 @@ __all__ = ['LOCUS_COLUMNS', 'GENOME_WIDE', 'SAFE_FDR', 'weakest_candidate', 'Ann
            'list_loci', 'with_own_columns']
 
 # %% ../../nbs/internals/07_loci/05_table.ipynb #387d7109
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,7 +62,7 @@ class StudyFacts:
     is_human: bool = False
     as_in_people: bool = True  # chromosome 23 is X
     given: Annotations = Annotations()
-    second_inflation: float | None = None  # None if there is no second study
+    lead_columns: Sequence[str] = ()  # what side information adds to the table
     shared: bool = False  # a locus counts as true only if it is so in the second study too
 
     def believed(self, z: Floats) -> Floats:
@@ -91,8 +92,7 @@ class LocusRates:
         """Each lead's p-value. That for being shared is the larger of its two."""
         size = self._study.believed(leads["z"])
         if self._study.shared:
-            second = np.nan_to_num(leads["second_z"]) / np.sqrt(self._study.second_inflation or 1)
-            size = np.minimum(size, np.abs(second))
+            size = np.minimum(size, leads["other_size"])
         return p_from_z(size)
 
     def qvalue(self, leads: Points) -> Floats:
@@ -111,7 +111,7 @@ class LocusRates:
         in_first = special.expit(special.logit(by_height) - leads["log_factor"])
         if not self._study.shared:
             return in_first
-        return in_first + (1 - in_first) * (1 - leads["second_is_true"]).clip(min=0)
+        return in_first + (1 - in_first) * (1 - leads["also_true"]).clip(min=0)
 
     def trust(self, leads: Points) -> Floats:
         """The factor by which side information changes each lead's chance of being true."""
@@ -238,13 +238,6 @@ def _rows(study: StudyFacts, rates: LocusRates, table: Points, lead: Points) -> 
     return table
 
 
-def _in_second(leads: Points) -> Points:
-    """What a second study saw at each lead. The direction is empty if the signs cannot say."""
-    agreement = np.sign(np.nan_to_num(leads["z"] * leads["second_z"])) * leads["second_signed"]
-    direction = np.array(["", "same", "opposed"], object)[agreement.astype(int)]
-    return {"second_z": leads["second_z"], "direction": direction}
-
-
 def list_loci(
     study: StudyFacts, points: Points, rule: Rule, distance: float, fdr: float | None
 ) -> Loci:
@@ -273,8 +266,7 @@ def list_loci(
         table["known"] = are_known(known, table, distance, study.as_in_people)
     if panel:
         table |= signals(hits, lead_of, panel)
-    if study.second_inflation:
-        table |= _in_second(leads)
+    table |= {name: leads[name] for name in study.lead_columns}
     return Loci(
         table,
         leads,

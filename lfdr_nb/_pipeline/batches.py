@@ -14,14 +14,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Floats, Places, scrambled
+from .._basics.arrays import Counts, Floats, Places, scrambled
 from .._basics.errors import LfdrError
 from .._basics.labels import Labels, chromosome_hashes
 from .summaries import SiteSample, StudySummary
 from ..estimators.jackknife import block_of
 
 # %% auto #0
-__all__ = ['Walk', 'OwnRows', 'TestBatch', 'blocks_of', 'summarise', 'concatenated', 'StudyTests']
+__all__ = ['SPOOLED_Z', 'Walk', 'OwnRows', 'TestBatch', 'blocks_of', 'group_numbers', 'summarise', 'concatenated', 'StudyTests']
 
 # %% ../../nbs/internals/08_pipeline/02_batches.ipynb #77e6fea8
 @dataclass(frozen=True)
@@ -121,6 +121,15 @@ def blocks_of(tests: TestBatch, small: bool = False) -> NDArray[np.uint8]:
     )
 
 
+def group_numbers(tests: TestBatch, groups: Sequence[str]) -> Counts:
+    """Each test's place among the groups, of which the first is for any other class or none."""
+    labels = tests.columns.get("class")
+    if labels is None:
+        return np.zeros(len(tests.z), np.int64)
+    places = [groups.index(name) if name in groups else 0 for name in labels.names]
+    return np.array([*places, 0])[labels.codes]
+
+
 def summarise(tests: TestBatch, may_be_short: bool = True) -> StudySummary:
     """The Summaries of a batch, by genome block and by class."""
     chrom, classes = tests.columns.get("chrom"), tests.columns.get("class")
@@ -143,6 +152,7 @@ def concatenated(parts: Sequence[TestBatch]) -> TestBatch:
     return TestBatch(np.concatenate([part.z for part in parts]), parts[0].signed, columns)
 
 # %% ../../nbs/internals/08_pipeline/02_batches.ipynb #43ea173b
+SPOOLED_Z = 2  # the rows of weaker tests are almost never wanted, and may not be put aside
 Walk = Callable[[Callable[[Iterable[TestBatch]], Any]], Iterable[Any]]
 
 

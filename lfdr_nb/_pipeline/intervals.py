@@ -16,7 +16,7 @@ from .._basics.arrays import Floats
 from .._basics.errors import LfdrError
 from .._basics.rule import Rule
 from .fitted_study import FittedStudy
-from .scorer import threshold_of
+from .side import threshold_of
 from ..estimators import checks, jackknife
 from ..estimators.ld_regression import NOISY_SE, judge_intercept
 from ..estimators.methods import ESTIMATORS, Estimate, Settings

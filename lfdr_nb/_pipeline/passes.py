@@ -20,16 +20,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._basics.arrays import in_threads
-from .._basics.rule import Rule
 from .._loci.table import LOCUS_COLUMNS
-from .batches import TestBatch, summarise
-from .calibration import Calibration
+from .batches import SPOOLED_Z, TestBatch, summarise
 from .cluster import waiting_for
 from .file_rows import FileTests, tests_of
-from .fitted_study import FittedStudy
-from .highlights import SPOOLED_Z, Highlights, Picked, Picker
-from .result import Result, count_by_class
-from .scorer import Scorer
 from .sources import Source
 from .summaries import StudySummary
 from .table_sources import origin_of
@@ -121,7 +115,7 @@ def _read_file(
     spool = _spool(folder, batches())
     return _FileRead(summaries, row_counts, spool, kinds)
 
-# %% ../../nbs/internals/08_pipeline/21_passes.ipynb #7f83cffa
+# %% ../../nbs/internals/08_pipeline/21_passes.ipynb #40842f24
 class _Job(NamedTuple):
     spool: Path
     start: int
@@ -139,39 +133,10 @@ def _walk(work: Callable[[Iterable[TestBatch]], Any], job: _Job) -> Any:
     return work(job.batches())
 
 
-class _Scored(NamedTuple):
-    piece: Any
-    rows: int
-    found: Counter[str]  # by class
-    picked: Picked | None
+def _to_disk(work: Callable[[TestBatch], Any], folder: Path, batches: Iterable[TestBatch]) -> Path:
+    return _spool(folder, in_threads(work, batches))
 
-
-@dataclass(frozen=True)
-class _Scoring:
-    scorer: Scorer
-    rule: Rule
-    output: OutputTable | None
-    picker: Picker | None
-
-    def batch(self, tests: TestBatch) -> _Scored:
-        names = self.output.scores if self.output else (self.rule.score,)
-        scores = self.scorer.several(names, tests)
-        found = self.rule.passes(scores[self.rule.score])
-
-        piece = picked = None
-        if self.output:
-            tests = replace(tests, rows=replace(tests.rows, table=tests.rows.table.loaded()))
-            piece = self.output.scored_piece(tests.rows.table, *scores.values())
-        if self.picker:
-            chosen = self.picker.pick(tests, found)
-            if np.all(chosen.named.rows.places != -1):
-                picked = chosen.detached(FileTests.gathered)
-        return _Scored(piece, len(found), count_by_class(tests, found), picked)
-
-    def to_disk(self, folder: Path, batches: Iterable[TestBatch]) -> Path:
-        return _spool(folder, in_threads(self.batch, batches))
-
-# %% ../../nbs/internals/08_pipeline/21_passes.ipynb #e31a4625
+# %% ../../nbs/internals/08_pipeline/21_passes.ipynb #62998437
 class Passes(Source):
     """One study's way through both passes, here or on the cluster of `client`."""
 
@@ -185,8 +150,8 @@ class Passes(Source):
         progress: Progress | None,
         needs: Collection[str],
     ) -> None:
-        self.tests, self._wanted = tests, wanted
-        self._client, self._progress = client, progress
+        self.tests, self.wanted = tests, wanted
+        self._client, self.progress = client, progress
         parent = Path.cwd() if client else None
         if wanted.output and not is_stream(wanted.output.path):
             parent = Path(os.path.realpath(wanted.output.path)).parent
@@ -200,12 +165,12 @@ class Passes(Source):
         self._cleanup.close()
 
     def _first_pass(self, needs: set[str]) -> None:
-        reader, wanted = self.tests.reader, self._wanted
+        reader, wanted = self.tests.reader, self.wanted
         if wanted.most_kept:
             needs |= LOCUS_COLUMNS
         if wanted.effects:
             needs.add("beta")
-        watched = None if self._client else self._progress
+        watched = None if self._client else self.progress
         task = partial(_read_file, reader, needs, wanted, self._folder, watched)
 
         self.summaries, row_counts, kinds = StudySummary(), RowCounts(), Counter[str]()
@@ -216,9 +181,9 @@ class Passes(Source):
             row_counts.merge(read.row_counts)
             kinds |= read.kinds
         self.rows = row_counts.counts["rows"]
-        self._output = wanted.output and wanted.output.of_kinds(kinds)
-        if self._output:
-            self._output.check_length(self.rows)
+        self.output = wanted.output and wanted.output.of_kinds(kinds)
+        if self.output:
+            self.output.check_length(self.rows)
         self.origin = origin_of(reader, row_counts, self.summaries.pooled().largest)
         if wanted.loci and self.summaries.by_block.keys() <= {BLOCKS}:  # that of the unplaced
             raise no_positions()
@@ -231,8 +196,8 @@ class Passes(Source):
             with waiting_for(self._client):
                 result = future.result()
             yield result
-            if self._progress:
-                self._progress(stage, (i + 1) / len(items))
+            if self.progress:
+                self.progress(stage, (i + 1) / len(items))
 
     def walk(
         self, work: Callable[[Iterable[TestBatch]], Any], stage: str = "Fitting"
@@ -249,44 +214,9 @@ class Passes(Source):
             own = {name: values[job.start : end] for name, values in columns.items()}
             self._jobs[i] = job._replace(joined=_spool(self._folder, [own]))
 
-    def _scored_files(self, scoring: _Scoring) -> Iterator[Iterator[_Scored]]:
+    def each_batch(self, work: Callable[[TestBatch], Any]) -> Iterator[Iterator[Any]]:
+        """What `work` makes of each batch of each file. The answers may be as large as the file."""
         if self._client is None:
-            return self.walk(partial(in_threads, scoring.batch))
-        written = self.walk(partial(scoring.to_disk, self._folder), "Scoring on the workers")
+            return self.walk(partial(in_threads, work))
+        written = self.walk(partial(_to_disk, work, self._folder), "Scoring on the workers")
         return map(_unspool, written)
-
-    def result(self, fitted: FittedStudy, rule: Rule) -> Result:
-        """Score every row, write any output, and keep the highlights if they are few enough."""
-        scorer = fitted.effect_scorer() if self._wanted.effects else fitted.scorer
-        picker, most_kept = None, self._wanted.most_kept
-        if most_kept == np.inf or (most_kept and scorer.rough_count(rule) < most_kept):
-            is_own_fit = fitted.null.summaries is self.summaries
-            picker = Picker(fitted.null if is_own_fit else Calibration(self.summaries))
-        light = replace(scorer, null=replace(scorer.null, summaries=StudySummary()))
-        scored_files = self._scored_files(_Scoring(light, rule, self._output, picker))
-        picked: list[list[Any]] = [[] for _ in self._jobs]
-        found = Counter[str]()
-
-        def pieces() -> Iterator[Any]:
-            rows_done = 0
-            for of_this_file, batches in zip(picked, scored_files, strict=True):
-                for scored in batches:
-                    rows_done += scored.rows
-                    found.update(scored.found)
-                    of_this_file.append(scored.picked)
-                    if self._progress:
-                        self._progress("Scoring", rows_done / self.rows)
-                    yield scored.piece
-            self.tests.check_unchanged()
-
-        written = None
-        if self._output:
-            self._output.write(pieces())
-            added = self._output.columns[-len(self._output.scores) :]
-            written = {"file": str(self._output.path), "columns": list(added)}
-        else:
-            list(pieces())
-        is_whole = picker is not None and all(all(file) for file in picked)
-        kept = Highlights.of(self.tests, rule, picked) if is_whole else None
-        reading = {**(self.origin.reading or {}), "output": written}
-        return Result(fitted, self.rows, self.tests, reading, rule, {rule: found}, kept)

@@ -19,7 +19,7 @@ from .._basics.labels import chromosome_name
 from .._basics.rule import Rule
 from .batches import StudyTests, TestBatch
 from .highlights import points_of
-from .scorer import Scorer
+from .side import Scorer
 from ..loci.clumps import check_distance
 from ..loci.points import Points, Window, joined_points, members
 

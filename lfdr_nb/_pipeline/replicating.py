@@ -19,9 +19,10 @@ from .batches import OwnRows, TestBatch, concatenated
 from .locus_work import facts_for_loci
 from .matching import FATES, match_rows
 from .result import Result
-from .second_columns import NO_ALLELES, in_line, is_another_table, kind_of
+from .second_columns import NO_ALLELES, in_line, kind_of
 from .second_fitting import SAME_STUDY, count_equal
 from .second_table import read_second
+from .sources import is_another_table
 from .._reading.carried import ALLELE_COLUMNS, allele_codes
 from .._tables.cells import Cells
 from .._tables.names import plain

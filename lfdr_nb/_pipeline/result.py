@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,9 @@ from .batches import StudyTests, TestBatch
 from .fitted_study import FittedStudy
 from .highlights import Highlights, pick_highlights
 from .intervals import Interval, intervals
-from .scorer import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
+from .options import KINDS
+from .side import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
+from .sources import Source
 from ..estimators.inflation import lambda_gc
 from ..loci.points import Points
 
@@ -90,7 +93,14 @@ class Result:
     also_read: Sequence[AnyPath] = ()  # files other than the study, which outputs must spare
     given: Annotations = Annotations()
     _errors: dict[Rule, dict[str, Interval]] = field(default_factory=dict, repr=False)
+    # A copy with other annotations must list its own, so `replace` does not carry these over.
+    _loci: dict[tuple[Any, ...], Loci] = field(default_factory=dict, init=False, repr=False)
     _points: tuple[Highlights, Points] | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, fitted: FittedStudy, source: Source, also_read: Sequence[AnyPath] = ()) -> Result:
+        """A fit with the tests of its source, which are scored when someone asks."""
+        return cls(fitted, source.rows, source.tests, source.origin.reading, also_read=also_read)
 
     def errors(self, rule: Rule) -> dict[str, Interval]:
         """The main estimates, each with its uncertainty."""
@@ -190,10 +200,10 @@ class Result:
         """Every row, with every score that the fit and the input allow."""
         effects = EFFECTS if self.fitted.has_effects else ()
         scorer = self.fitted.effect_scorer() if effects else self.fitted.scorer
-        tables, shared = [], [SHARED] if self.fitted.second else []
+        tables, more = [], self.fitted.side.more_scores
         for tests in self.batches():
             allowed = [e for e in effects if not lacking(e, tests.signed, "beta" in tests.columns)]
-            tables.append(scored_rows(tests, scorer, [*RATES, *allowed, *shared]))
+            tables.append(scored_rows(tests, scorer, [*RATES, *allowed, *more]))
         return _stacked(tables)
 
     def points(self, rule: Rule) -> Points:
@@ -217,14 +227,33 @@ class Result:
         """The discoveries and enough of the other tests to draw, with their effects."""
         return regions.volcano_points(self.fitted.scorer, self.batches(), rule)
 
+    @property
+    def can_share(self) -> bool:
+        """Whether the fit knows which tests are non-null in another study as well."""
+        return SHARED in self.fitted.side.more_scores
+
+    def side_facts(self, rule: Rule) -> dict[str, Any]:
+        """What each kind of side information says of itself."""
+        facts = {key: value for kind in KINDS for key, value in deepcopy(kind.no_facts).items()}
+        for side in self.fitted.side.layers:
+            facts |= side.facts(self.fitted.scorer, rule, self.count_by_class(rule))
+        return facts
+
     def loci(
         self, rule: Rule, distance: float, fdr: float | None = None, shared: bool = False
     ) -> Loci:
         """The loci of the discoveries, or those that pass `fdr`, perhaps for being `shared`."""
-        if shared and self.fitted.second is None:
+        if shared and not self.can_share:
             raise no_second_study()
         if fdr is not None:
             check_level(fdr)
+        request = rule, distance, fdr, shared
+        if request not in self._loci:
+            self._loci[request] = self._listed(*request)
+        self.batches().check_unchanged()
+        return self._loci[request]
+
+    def _listed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:
         points = self.points(rule)
         study = replace(locus_work.facts_for_loci(self.fitted, points, self.given), shared=shared)
         loci = list_loci(study, points, rule, distance, fdr)

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from .._basics.arrays import Floats
 from lfdr_nb._basics.errors import (
     AnyPath,
     LfdrError,
@@ -28,16 +27,11 @@ from lfdr_nb._basics.errors import (
 )
 from .calibration import Calibration
 from .fitted_study import FittedStudy
-from .priors import ByClass, ByCovariate, Priors
-from .second_scores import SecondStudy
+from .options import KINDS
+from .side import Pooled, Side
 from .summaries import StudySummary
 from .tail_checks import Tail
 from .._writing.safety import replacing
-from ..borrowing.caution import reweighted, weights_of
-from ..borrowing.covariates import SIZE_EDGES, CovariateFit
-from ..borrowing.index import Index, Term
-from ..borrowing.pair_fitting import PairCounts
-from ..borrowing.pairs import Components, PairModel
 from ..effects.posterior import Spread
 from ..estimators.coarse import Grid, Repair
 from ..estimators.histogram import Histogram
@@ -55,7 +49,7 @@ _ADDED: dict[int, dict[str, Any]] = {
     2: {"repair": asdict(Repair())},
     3: {"covariate": None, "small_blocks": {}},
     4: {"tail": None, "ld_fit": None, "variants": False},
-    5: {"rest": None, "second": None},
+    5: {},  # only sides, which know their own keys
 }
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
@@ -82,7 +76,7 @@ def _each(data: dict[str, Any], key_type: type) -> dict[Any, Summary]:
     return {key_type(key): _summary(value) for key, value in data.items()}
 
 # %% ../../nbs/internals/08_pipeline/23_saving.ipynb #034714a5
-_KINDS: dict[str, type[Model]] = {
+_MODELS: dict[str, type[Model]] = {
     "two_groups": TwoGroups,
     "mixture": Mixture,
     "scale_mixture": ScaleMixture,
@@ -106,7 +100,7 @@ def _warnings(data: list[dict[str, str]]) -> list[LfdrWarning]:
 def _estimate_data(estimate: Estimate) -> dict[str, Any]:
     return {
         "method": estimate.method,
-        "kind": next(kind for kind, model in _KINDS.items() if type(estimate.model) is model),
+        "kind": next(kind for kind, model in _MODELS.items() if type(estimate.model) is model),
         "model": asdict(estimate.model),
         "warnings": _warnings_data(estimate.warnings),
         "raw": {
@@ -118,7 +112,7 @@ def _estimate_data(estimate: Estimate) -> dict[str, Any]:
 
 
 def _estimate(data: dict[str, Any]) -> Estimate:
-    kind, parameters = _KINDS[data["kind"]], data["model"]
+    kind, parameters = _MODELS[data["kind"]], data["model"]
     stored = (parameters[field.name] for field in fields(kind))
     values: list[Any] = [tuple(value) if isinstance(value, list) else value for value in stored]
     model = kind(*values)
@@ -164,65 +158,7 @@ def _repair(data: dict[str, Any]) -> Repair:
         raise ValueError("its repair is impossible")
     return repair
 
-# %% ../../nbs/internals/08_pipeline/23_saving.ipynb #39250430
-def _other_weights(model: Mixture | None, usual: Model) -> list[float] | None:
-    return None if model is None or model is usual else weights_of(model).tolist()
-
-
-def _with_weights(usual: Any, stored: list[float] | None) -> Any:
-    if stored is None:
-        return usual
-    return reweighted(usual, _weights([stored], 1, usual)[0])
-
-
-def _weights(stored: list[list[float]], rows: int, model: Mixture) -> Floats:
-    weights = np.array(stored, float)
-    has_shape = weights.shape == (rows, len(model.sizes) + 1)
-    if not (has_shape and weights.min() >= 0 and np.allclose(weights.sum(1), 1)):
-        raise ValueError("its weights are impossible")
-    return weights
-
-
-def _covariates_data(priors: ByCovariate) -> dict[str, Any]:
-    terms = [
-        {name: np.asarray(value).tolist() for name, value in vars(term).items()}
-        for term in priors.index.terms
-    ]
-    tables = {
-        group: {
-            "counts": fit.counts.tolist(),
-            "weights": None if fit.weights is None else fit.weights.tolist(),
-            "lacking": _other_weights(fit.lacking, fit.pooled),
-        }
-        for group, fit in priors.fits.items()
-    }
-    return {"terms": terms, "edges": priors.edges.tolist(), "tables": tables}
-
-
-def _term(data: dict[str, Any]) -> Term:
-    edges, tests_at, heights = (
-        np.array(data[key], float) for key in ("edges", "tests_at", "heights")
-    )
-    has_shape = tests_at.shape == heights.shape == (len(edges) + 2,)
-    if not (has_shape and all(np.diff(edges) > 0) and np.isfinite(heights).all()):
-        raise ValueError("its covariate is impossible")
-    return Term(data["column"], edges, tests_at, heights, tuple(map(float, data["log_odds"])))
-
-
-def _covariates(data: dict[str, Any], base: Priors) -> ByCovariate:
-    edges, fits = np.array(data["edges"], float), {}
-    for group in base.groups:
-        stored, model = data["tables"][group], base.stratum_of(group).model
-        counts = np.array(stored["counts"], np.int64)
-        has_shape = counts.shape == (len(edges) + 2, len(SIZE_EDGES))
-        if not (has_shape and all(np.diff(edges) > 0) and isinstance(model, Mixture)):
-            raise ValueError("its covariate is impossible")
-        weights = stored["weights"] and _weights(stored["weights"], len(edges) + 1, model)
-        fits[group] = CovariateFit(counts, model, weights, _with_weights(model, stored["lacking"]))
-    index = Index(tuple(map(_term, data["terms"])))
-    return ByCovariate(base.pooled, base.column, base=base, index=index, edges=edges, fits=fits)
-
-
+# %% ../../nbs/internals/08_pipeline/23_saving.ipynb #1461533c
 def _as_covariates(old: dict[str, Any]) -> dict[str, Any]:
     """The one covariate of a fit from before version 5, which is its own index."""
     tests_at = [sum(row) for row in old["counts"]]
@@ -230,36 +166,6 @@ def _as_covariates(old: dict[str, Any]) -> dict[str, Any]:
     term |= {"heights": [0] * len(tests_at), "log_odds": []}
     table = {"counts": old["counts"], "weights": old["weights"], "lacking": None}
     return {"terms": [term], "edges": old["edges"], "tables": {"": table}}
-
-# %% ../../nbs/internals/08_pipeline/23_saving.ipynb #1461533c
-_OF_COMPONENTS = ("first_sd", "second_sd", "correlation", "first_mean", "second_mean")
-
-
-def _second_data(second: SecondStudy) -> dict[str, Any]:
-    held = np.flatnonzero(second.counts.pairs)
-    return {
-        "components": {name: getattr(second.model.parts, name).tolist() for name in _OF_COMPONENTS},
-        "weights": second.model.weights.tolist(),
-        "overlap": second.model.overlap,
-        "inflation": second.inflation,
-        "cells": held.tolist(),
-        "counts": second.counts.pairs.flat[held].tolist(),
-        "alone": second.counts.alone.tolist(),
-        "facts": second.facts,
-    }
-
-
-def _second(data: dict[str, Any], alone: Model) -> SecondStudy:
-    rows = np.array([data["weights"], *(data["components"][key] for key in _OF_COMPONENTS)], float)
-    model = PairModel(Components(*rows[1:]), rows[0], float(data["overlap"]))
-    has_weights = model.weights.min() > 0 and np.isclose(model.weights.sum(), 1)
-    correlations = np.abs([model.overlap, *model.parts.correlation])
-    has_scales = np.isfinite(rows).all() and data["inflation"] > 0
-    if not (has_scales and has_weights and correlations.max() < 1):
-        raise ValueError("its model of two studies is impossible")
-    counts = PairCounts()
-    counts.pairs.flat[data["cells"]], counts.alone[:] = data["counts"], data["alone"]
-    return SecondStudy(model, counts, alone, data["inflation"], dict(data["facts"]))
 
 # %% ../../nbs/internals/08_pipeline/23_saving.ipynb #224d0644
 _OLD_FLAG = re.compile(
@@ -280,18 +186,13 @@ def _add_findings(data: dict[str, Any]) -> None:
 # %% ../../nbs/internals/08_pipeline/23_saving.ipynb #a7dbebb8
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
-    base = fitted.priors.without_covariates
     data = {
         "format": _FORMAT,
         "version": _VERSION,
         "written_by": __version__,
         "settings": asdict(fitted.settings),
         "inflation": fitted.null.inflation,
-        "by": fitted.priors.column,
-        "rest": _other_weights(getattr(base, "rest", None), fitted.pooled.model),
         "repair": asdict(fitted.null.repair),
-        "covariate": fitted.covariate and _covariates_data(fitted.covariate),
-        "second": fitted.second and _second_data(fitted.second),
         "ld_fit": fitted.null.ld_fit and asdict(fitted.null.ld_fit),
         "variants": fitted.variants,
         "two_sided": fitted.two_sided,
@@ -301,12 +202,18 @@ def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
         "tail": fitted.null.tail and asdict(fitted.null.tail),
         "warnings": _warnings_data(fitted.warnings),
         "pooled": _estimate_data(fitted.pooled),
-        "classes": {name: _estimate_data(estimate) for name, estimate in fitted.classes.items()},
+        "classes": {
+            name: _estimate_data(estimate) for name, estimate in fitted.side.estimates.items()
+        },
         "about": about,
         "blocks": _each_data(fitted.null.summaries.by_block),
         "small_blocks": _each_data(fitted.null.summaries.by_small_block),
         "class_summaries": _each_data(fitted.null.summaries.by_class),
     }
+    for kind in KINDS:
+        data |= kind.not_saved
+    for side in fitted.side.layers:
+        data |= side.saved()
     with replacing(path) as file:
         file.write(json.dumps(data, allow_nan=False, separators=(",", ":")).encode() + b"\n")
 
@@ -323,25 +230,20 @@ def _fitted_study(data: dict[str, Any]) -> FittedStudy:
     )
     if not (summaries.pooled().n > 0 and data["inflation"] > 0):
         raise ValueError("it has no tests, or no valid inflation")
-    pooled = _estimate(data["pooled"])
-    priors = Priors(pooled)
-    if summaries.by_class or data["by"]:
-        classes = {name: _estimate(value) for name, value in data["classes"].items()}
-        rest = data["rest"] and _with_weights(pooled.model, data["rest"])
-        priors = ByClass(pooled, data["by"], classes=classes, rest=rest)
-    if data["covariate"]:
-        priors = _covariates(data["covariate"], priors)
+    side: Side = Pooled(_estimate(data["pooled"]))
+    estimates = {name: _estimate(value) for name, value in data["classes"].items()}
+    for kind in KINDS:
+        side = kind.restored(side, kind.not_saved | data, estimates)
     tail = data["tail"] and _tail(data["tail"], summaries.pooled())
     line = data["ld_fit"] and _ld_fit(data["ld_fit"])
     return FittedStudy(
         Settings(**data["settings"]),
         Calibration(summaries, data["inflation"], _repair(data["repair"]), tail, line),
-        priors,
+        side,
         _warnings(data["warnings"]),
         bool(data["variants"]),
         data.get("two_sided", True),
         _spreads(data.get("spreads", {}), ["", *data["classes"]]),
-        data["second"] and _second(data["second"], pooled.model),
     )
 
 

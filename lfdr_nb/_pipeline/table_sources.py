@@ -24,9 +24,9 @@ from lfdr_nb._basics.errors import (
 )
 from .._loci.table import LOCUS_COLUMNS
 from .batches import OwnRows, TestBatch, concatenated
-from .sources import Origin, Source, with_arrays
-from .._reading.carried import CARRIED, unnumbered
-from .._reading.choice import STATISTIC_FLAGS, named_statistic
+from .sources import Inputs, Origin, Source, with_arrays
+from .._reading.carried import STATISTIC_FLAGS, unnumbered
+from .._reading.choice import named_statistic
 from .._reading.conditions import BadCondition
 from .._reading.formats import study_header
 from .._reading.row_counts import RowCounts
@@ -48,13 +48,6 @@ __all__ = ['SHOWN_COLUMNS', 'open_study', 'origin_of', 'open_other', 'read_table
 
 # %% ../../nbs/internals/08_pipeline/18_table_sources.ipynb #a77578c1
 def _flags(options: Mapping[str, Any]) -> dict[str, str]:
-    carried = (kind.flag for kind in CARRIED.values() if kind.flag)
-    known = (*STATISTIC_FLAGS, "chrom", "pos", "id", *carried, "test", "where", "encoding")
-    unknown = set(map(unnumbered, options)).difference(known)
-    if unknown:
-        raise TypeError(
-            f"Unknown argument {min(unknown)!r}. Options for reading are {', '.join(known)}."
-        )
     for role, value in options.items():
         if role == "where" and not isinstance(value, str | None):
             raise LfdrError('Give where as a condition in text, such as "INFO > 0.8".')
@@ -200,10 +193,11 @@ def _read_cells(
     return tests, origin_of(reader, row_counts, np.fmax.reduce(np.abs(tests.z))), names
 
 
-def read_table(
-    table: Any, options: Mapping[str, Any], arrays: Mapping[str, Any], needs: Collection[str]
-) -> Source:
-    """The source of a DataFrame of any library. `options` name columns, and `arrays` add some."""
+def read_table(table: Any, inputs: Inputs, needs: Collection[str] = ()) -> Source:
+    """The source of a DataFrame of any library. A role may name a column, or add an array."""
+    of_the_table = (*STATISTIC_FLAGS, "test", "where")
+    options = {r: v for r, v in inputs.roles.items() if r in of_the_table or isinstance(v, str)}
+    arrays = {role: values for role, values in inputs.roles.items() if role not in options}
     frame = as_pandas(table, _NO_TABLE).copy(deep=False)
     readable = _with_index_as_columns(frame)
     tests, origin, names = _read_cells(readable, options, needs)

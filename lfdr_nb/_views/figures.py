@@ -17,15 +17,14 @@ from matplotlib.patches import Patch
 from scipy import special
 
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrError, flag
 from .._basics.labels import Labels
 from .._basics.rule import Rule
 from .._pipeline.batches import TestBatch
-from .._pipeline.priors import ByCovariate
+from .._pipeline.covariate_side import Covariates, covariate_names
 from .._pipeline.result import Result
-from .._pipeline.scorer import no_second_study
+from .._pipeline.second import SecondStudy
 from .._reading.carried import nth
-from . import canvas, text
+from . import canvas
 from .genome import draw_threshold, manhattan
 from ..borrowing.covariates import middle_ranks
 from ..borrowing.pairs import GROUPS
@@ -48,7 +47,7 @@ def _colour(result: Result) -> str:
 
 def _model_tail(result: Result, size: Floats, group: str = "") -> Floats:
     fitted = result.fitted
-    model = fitted.priors.stratum_of(group).model if group else fitted.pooled.model
+    model = fitted.side.stratum_of(group).model if group else fitted.pooled.model
     return model.tail(size / np.sqrt(result.fitted.null.inflation))
 
 
@@ -185,8 +184,7 @@ def lfdr_curve(result: Result, rule: Rule, ax: Axes | None = None) -> Axes:
     label = "z" if grid[0] < 0 else "|z|"
     if fitted.null.inflation != 1:
         label += ", uncorrected"
-    if fitted.second:
-        label += ", without the second study"
+    label += "".join(side.caveats.get("curve", "") for side in fitted.side.layers)
     ax.set(xlabel=label, ylabel="LFDR", ylim=(-0.02, 1.02))
     return ax
 
@@ -245,16 +243,9 @@ def _percentile(share: float) -> str:
     return f"{share:.1%}" if is_extreme else f"{share:.0%}"
 
 
-def _with_covariates(result: Result) -> ByCovariate:
-    priors = result.fitted.covariate
-    if priors is None:
-        raise LfdrError(f"This fit has no covariate. Fit again with {flag('covariate')}.")
-    return priors
-
-
 def covariate(result: Result, ax: Axes | None = None) -> Axes:
     """π₀ against the covariate or the index of several, beside the pooled π₀."""
-    priors = _with_covariates(result)
+    priors = Covariates.among(result.fitted.side)
     ax = canvas.prepared(ax)
     # The last level is of the tests that have no value. With classes, π₀ is their mean.
     tests = np.array([fit.counts[:-1].sum(1) for fit in priors.fits.values()])
@@ -284,8 +275,7 @@ def odds_ratios(result: Result, ax: Axes | None = None) -> Axes:
     """Each covariate's odds ratio and its interval. Those that were left out are hollow."""
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-    _with_covariates(result)
-    rows = text.covariates(result.fitted)
+    rows = Covariates.among(result.fitted.side).each(allows_for_ld=False)
     ax = canvas.prepared(ax)
     ax.axvline(1, color=COLOURS["null"], linestyle=":")
     labels = {True: "used", False: "left out"}
@@ -296,7 +286,7 @@ def odds_ratios(result: Result, ax: Axes | None = None) -> Axes:
             label = labels.pop(row["used"], None)  # so that the legend has each once
             ax.plot([row["low"], row["high"]], [place, place], color=colour)
             ax.plot(row["odds_ratio"], place, "o", color=colour, mfc=fill, label=label)
-    names = zip(text.covariate_names(rows), rows, strict=True)
+    names = zip(covariate_names(rows), rows, strict=True)
     ticks = [
         canvas.literal(name) + (", per SD" if row["per"] == "SD" else "") for name, row in names
     ]
@@ -385,9 +375,7 @@ _PALEST = 0.35  # the opacity of a cell with one test
 
 def two_studies(result: Result, ax: Axes | None = None) -> Axes:
     """One z against the other, with each cell in the colour of its likeliest group."""
-    second = result.fitted.second
-    if second is None:
-        raise no_second_study()
+    second = SecondStudy.among(result.fitted.side).joint
     has_signs = second.counts.n_signed > second.counts.n / 2
     cells = (second.counts if has_signs else second.counts.without_signs()).cells(merged=2)
     in_view = np.maximum(cells.first, np.abs(cells.second)) < _FURTHEST

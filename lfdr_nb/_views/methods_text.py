@@ -7,14 +7,13 @@ __all__ = ['methods_text']
 
 # %% ../../nbs/internals/09_views/06_methods_text.ipynb #def3019e
 import math
-from collections import Counter
+from functools import partial
 from typing import Any
 
 from .._basics.rule import Rule
 from .._loci.panel import least_r2
 from .._pipeline.fitted_study import FittedStudy
-from .second_text import second_methods
-from .text import covariate_names, family
+from .text import family
 from ..estimators.methods import Estimate, Settings
 
 # %% ../../nbs/internals/09_views/06_methods_text.ipynb #f9b871c9
@@ -82,53 +81,11 @@ def _model(estimate: Estimate, settings: Settings) -> str:
     return model
 
 
-def _about_classes(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
-    sentences = [f"Of {len(data['classes'])} classes, {len(fitted.classes)} had a separate fit."]
-    models = Counter(_model(estimate, fitted.settings) for estimate in fitted.classes.values())
-    sentences += [f"In {count} of them, the model was {model}." for model, count in models.items()]
-    rest = data["n"] - sum(row["n"] for row in data["classes"].values() if not row["pooled"])
-    if rest:
-        pooled = _model(fitted.pooled, fitted.settings)
-        sentences.append(
-            f"The other {rest:,} tests took the whole study's model, which was {pooled}."
-        )
-        if fitted.priors.stratum_of("").model is not fitted.pooled.model:
-            sentences.append("Its share of null tests was fitted to them afresh.")
-    return sentences
-
-
-def _listed(names: list[str]) -> str:
-    *first, last = names
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def _about_covariates(rows: list[dict[str, Any]], has_classes: bool) -> list[str]:
-    named = list(zip(covariate_names(rows), rows, strict=True))
-    used = [name for name, row in named if row["used"]]
-    unused = [name for name, row in named if not row["used"]]
-    sentences = []
-    if used:
-        weights = "Within classes, where it improved the fit, the" if has_classes else "The"
-        index = f"the rank of {_listed(used)}"
-        if len(used) > 1:
-            index = f"an index that added the ranks of {_listed(used)} by logistic regression"
-        sentences.append(f"{weights} model's weights varied smoothly with {index}.")
-    if unused:
-        sentences.append(
-            f"Weights that varied with {_listed(unused)} fitted no better, and were not used."
-        )
-    return sentences
-
-
 def _about_model(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
-    sentences = [f"The model was {_model(fitted.pooled, fitted.settings)}."]
-    if fitted.classes:
-        sentences = _about_classes(data, fitted)
+    sentences = fitted.side.model_sentences(data, partial(_model, settings=fitted.settings))
     if fitted.settings.method == "auto":
         sentences.append("The choice of model was made by the package's default checks.")
-    if data["given"]:
-        sentences += second_methods(data["given"])
-    return sentences + _about_covariates(data["covariates"], bool(fitted.classes))
+    return sentences + [each for side in fitted.side.layers for each in side.sentences(data)]
 
 # %% ../../nbs/internals/09_views/06_methods_text.ipynb #ecfd7ffb
 _LEARNT = "local false sign rates that were learnt from the leads"
@@ -186,19 +143,9 @@ def _about_loci(loci: dict[str, Any], fitted: FittedStudy) -> list[str]:
         if not is_learnt and percent > 99:
             rate = "whose false discovery rate could not be estimated from so few leads"
         sentences = [f"They {clumped}, into {count}, {rate}."]
-    if loci["side_information"] and fitted.second:
-        sentences.append(
-            "Leads were chosen in the first study, and each locus's odds of being true were "
-            "multiplied by the Bayes factor of its lead's statistic in the second. Any credible "
-            "set used the first study alone."
-        )
-    elif loci["side_information"]:
-        sentences.append(
-            "Each locus's odds of being true were multiplied by the Bayes factor of its lead's "
-            "side information, which also moved the lead's shrunk effect, and set the prior "
-            "chances within any credible set."
-        )
-    elif fitted.priors.varies or fitted.second:
+    if loci["side_information"]:
+        sentences += dict.fromkeys(side.locus_method for side in fitted.scorer.for_loci)
+    elif any(side.varies for side in fitted.side.layers):
         sentences.append("The rates of loci used the p-values alone.")
     return sentences + _about_annotations(loci)
 
@@ -209,7 +156,7 @@ def methods_text(data: dict[str, Any], fitted: FittedStudy, rule: Rule) -> str:
     sentences += _about_model(data, fitted)
     criterion = f"an LFDR below {rule.level:g}"
     if rule.by_fdr:
-        within = " within their class" if fitted.classes else ""
+        within = " within their class" if fitted.side.estimates else ""
         criterion = f"a q-value of at most {rule.level:g}, the mean LFDR of their list{within},"
     sentences.append(f"The {data['n_discoveries']:,} with {criterion} were called discoveries.")
     if data.get("loci"):

@@ -26,8 +26,8 @@ from .._basics.rule import Rule
 from .._loci.table import SAFE_FDR, Loci
 from .._pipeline.regions import Place
 from .._pipeline.result import Result
+from .._pipeline.side import p_text
 from . import figures
-from .figures import two_studies
 from .genome import manhattan, region
 from .methods_text import methods_text
 from lfdr_nb._views.text import (
@@ -37,7 +37,7 @@ from lfdr_nb._views.text import (
     about_shared,
     as_data,
     facts,
-    p_text,
+    with_loci,
     worth_showing,
 )
 from .._writing.safety import replacing
@@ -271,14 +271,9 @@ def _of_the_model(result: Result, rule: Rule) -> list[_Picture]:
         ),
     }
     pictures = [_picture(draw, caption) for caption, draw in drawings.items()]
-    if result.fitted.second:
-        caption = "Both studies, with the likeliest group in each cell."
-        pictures.append(_picture(partial(two_studies, result), caption))
-    if result.fitted.covariate:
-        caption = "The share of nulls, by the side information."
-        pictures.append(_picture(partial(figures.covariate, result), caption))
-        caption = "What each covariate does, with any others held fixed."
-        pictures.append(_picture(partial(figures.odds_ratios, result), caption))
+    for side in result.fitted.side.layers:
+        for name, caption in side.figures.items():
+            pictures.append(_picture(partial(getattr(figures, name), result), caption))
     return pictures
 
 # %% ../../nbs/internals/09_views/07_report.ipynb #c3c5f64c
@@ -352,16 +347,13 @@ def write_report(
     if loci is None and figures.located(result, rule):
         loci = result.loci(rule, distance)
     if loci:
-        data["loci"] = loci.facts()
-        data["warnings"] += [note.to_dict() for note in loci.warnings()]
+        data = with_loci(data, result, loci)
         findings = _found_loci(data["loci"]) + findings
         opening = _of_the_loci(result, rule, loci)
         tables.append(every_locus(loci, p))
-    if loci and result.fitted.second:
-        shared = result.shared_loci(loci)
-        data["shared_loci"] = shared.facts()
+    if loci and result.can_share:
         findings.insert(-1, (f"{data['shared_loci']['n']:,}", about_shared(data["shared_loci"])))
-        tables.append(every_locus(shared, p))
+        tables.append(every_locus(result.shared_loci(loci), p))
     if result.tests is not None:
         tables.append(top_tests(result, rule, loci, p))
 

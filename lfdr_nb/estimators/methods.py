@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.clashes import refuse_clashes
 from .._basics.errors import LfdrError, LfdrWarning, command, flag
 from . import checks
 from .histogram import fit_histogram
@@ -59,7 +58,10 @@ class Settings:
             self._check_factor(self.inflation)
         if self.total_tests is not None:
             self._check_total()
-        refuse_clashes(vars(self))
+        if self.null != "theoretical" and self.method != "hb":
+            raise LfdrError("Only the method 'hb' has an empirical null. Choose it, or drop null.")
+        if self.bounds is not None and self.method != "ml":
+            raise LfdrError("Only the method 'ml' has bounds. Choose it, or drop the bounds.")
 
     def _check_bounds(self, bounds: tuple[float, float]) -> None:
         if np.shape(bounds) != (2,) or not 0 <= bounds[0] < bounds[1] < _LARGEST_BOUND:

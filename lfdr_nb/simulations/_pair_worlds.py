@@ -17,6 +17,7 @@ from scipy import stats
 from .._basics.arrays import Floats, Mask
 from .._basics.errors import LfdrWarning
 from .._interface.fitting import fit
+from .._pipeline.second import SecondStudy
 from ..model.statistics import p_from_z
 from ._linked_worlds import Genome, LinkedStudy, cached_genome
 
@@ -154,7 +155,7 @@ def score_linked_pair(name: str, number: int, load: Callable[[], Any]) -> list[d
             ignoring = fit(**tests, given=second.z, overlap=0)
             lists["overlap ignored"] = (ignoring.loci(locus_fdr=0.05), in_first)
 
-    rows, used = [], joint._result.fitted.second
+    rows, used = [], SecondStudy.among(joint._result.fitted.side).joint
     assert used is not None
     for method, (loci, is_true) in lists.items():
         leads = loci["lead"].to_numpy(int)

@@ -23,8 +23,9 @@ from .. import plots
 from .._basics.downloads import get_in_browser
 from .._basics.errors import IN_BROWSER, AnyPath, LfdrError, LfdrWarning
 from .._interface.fit_class import Fit
-from .._pipeline.files import fit_files
-from .._reading.choice import STATISTIC_FLAGS
+from .._pipeline.files import Run, fit_files
+from .._pipeline.options import Options
+from .._reading.carried import STATISTIC_FLAGS
 from .._tables.containers import find, open_text
 from .._views.text import facts
 from .._writing.tables import safe_cell
@@ -62,7 +63,8 @@ def fit_upload(path: AnyPath, progress: Callable[[str, float], None], **options:
             f"It takes locus_fdr, {', '.join(_OPTIONS)}."
         )
     _check_size(path)
-    return Fit(fit_files([path], most_kept=float("inf"), progress=progress, **options))
+    run = Run(most_kept=float("inf"), progress=progress)
+    return Fit(fit_files([path], Options.of(options), run))
 
 # %% ../../nbs/internals/13_tutorials/07_upload.ipynb #14df7dbb
 _ROWS_SHOWN = 10
