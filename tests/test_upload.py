@@ -101,3 +101,23 @@ def test_an_uploaded_file_gives_the_commands_loci(lite, page, shared, cli, here)
     assert page.get_by_text("Download the table of loci").count() == 0
     (here / "letter.txt").write_text("Dear colleague,\nhere are my results.\n")
     upload("letter.txt", "Stopped.")
+
+
+KNOWN_IN_A_BROWSER = """
+import sys
+from lfdr_nb._basics import errors
+errors.IN_BROWSER = True
+sys.modules.update(dict.fromkeys(["polars", "isal"]))
+import lfdr_nb as lfdr, numpy as np
+
+z = np.random.default_rng(0).normal(size=9000)
+z[[1000, 5000]] = 9
+names = [f"rs{i}" for i in range(9000)]
+fit = lfdr.fit(z=z, chrom=np.ones(9000), pos=1e4 * np.arange(1, 9001), id=names)
+print(fit.annotate(known=["rs5000"]).loci(0.001)["known"].tolist())
+"""
+
+
+def test_the_browsers_engine_finds_known_leads_by_name():
+    shown = subprocess.check_output([sys.executable, "-c", KNOWN_IN_A_BROWSER], text=True)
+    assert shown.strip() == "[False, True]"

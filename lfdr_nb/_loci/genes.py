@@ -21,7 +21,7 @@ import numpy as np
 from .._basics.downloads import GITHUB_RAW, Remote, fetch, read_r
 from .._basics.errors import LfdrError
 from .._basics.labels import chromosome_name, class_name
-from .._tables.small import lines_of, read_small
+from .._tables.lookup import lines_of, read_small
 from ..loci.points import Points, check_build, numbered_alike, subset
 
 # %% ../../nbs/internals/07_loci/02_genes.ipynb #dc1652ba

@@ -16,8 +16,8 @@ import numpy as np
 from .._basics.arrays import Mask
 from .._basics.errors import LfdrError
 from .._basics.labels import LOCATED_NAME, chromosome_name, look_like_variants
-from .._tables.small import lines_of, read_small
-from ..loci.points import Points, numbered_alike
+from .._tables.lookup import lines_of, read_small
+from ..loci.points import Points, numbered_alike, subset
 
 # %% ../../nbs/internals/07_loci/03_known.ipynb #cace3334
 _ROLES = {
@@ -75,31 +75,25 @@ class Known:
     def unplaced(self) -> Mask:
         return np.isnan(self.leads["pos"])
 
-    def placed_by(self, study: Points) -> "Known":
-        """The same leads, with the positions of any that are among some named tests."""
-        leads = {name: values.copy() for name, values in self.leads.items()}
-        place = {name: i for i, name in enumerate(study["id"])}
-        for i in np.flatnonzero(self.unplaced):
-            if leads["id"][i] in place:
-                there = place[leads["id"][i]]
-                leads["chrom"][i], leads["pos"][i] = study["chrom"][there], study["pos"][there]
-        return Known(leads)
+    def placed_by(self, in_study: Points) -> "Known":
+        """The same leads. Any that had no position takes the one that it has `in_study`."""
+        filled = {key: np.where(self.unplaced, in_study[key], self.leads[key]) for key in in_study}
+        return Known(self.leads | filled)
 
 # %% ../../nbs/internals/07_loci/03_known.ipynb #faad355f
 _SAME_PLACE = 100  # bases; tools differ by a few on where an insertion or a deletion starts
 
 
-def in_build_of(study: Points, known: Known, as_in_people: bool) -> Known:
-    """The leads, without their positions if some named tests of a study contradict them."""
+def in_build_of(in_study: Points, known: Known, as_in_people: bool) -> Known:
+    """The leads, without their positions if those that they have `in_study` contradict them."""
     leads = known.leads
-    place = {name: i for i, name in enumerate(study["id"]) if study["pos"][i] > 0}
     has_number = np.array([bool(re.fullmatch(r"rs\d+", name)) for name in leads["id"]], bool)
-    compared = [i for i in np.flatnonzero(has_number & ~known.unplaced) if leads["id"][i] in place]
-    if not compared:
+    compared = has_number & ~known.unplaced & (in_study["pos"] > 0)
+    if not compared.any():
         return known
-    there = [place[leads["id"][i]] for i in compared]
-    ours, theirs = numbered_alike(study["chrom"][there], leads["chrom"][compared], as_in_people)
-    is_near = np.abs(study["pos"][there] - leads["pos"][compared]) <= _SAME_PLACE
+    study = subset(in_study, compared)
+    ours, theirs = numbered_alike(study["chrom"], leads["chrom"][compared], as_in_people)
+    is_near = np.abs(study["pos"] - leads["pos"][compared]) <= _SAME_PLACE
     if np.mean((ours == theirs) & is_near) > 0.5:
         return known
     return Known(leads | {"pos": np.full(len(leads["pos"]), np.nan)})

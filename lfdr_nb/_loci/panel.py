@@ -10,20 +10,19 @@ import os
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Floats, Mask, Places, in_threads
+from .._basics.arrays import Floats, Keys, Places, in_threads
 from .._basics.errors import LfdrError, check_not_in_browser
 from .._basics.labels import Labels, chromosome_name, numbers_mean_letters
-from .._tables.small import lines_of
-from ..loci.points import Points, numbered, own_names, subset
+from .._tables.lookup import Lookup, lines_of, position_keys
+from ..loci.points import Points, own_names, subset
 
-# %% ../../nbs/internals/07_loci/04_panel.ipynb #ab9510ed
+# %% ../../nbs/internals/07_loci/04_panel.ipynb #3388d674
 _BIM = ("chrom", "id", "centimorgans", "pos", "a1", "a2")
-_LAST_BASE = 2**32 - 1  # PLINK's positions have 32 bits
 
 
 def panel_files(prefix: Any) -> list[Path]:
@@ -35,39 +34,30 @@ def panel_files(prefix: Any) -> list[Path]:
     return [Path(f"{stem}.{ending}") for ending in ("bed", "bim", "fam")]
 
 
-class _Variants(NamedTuple):
-    """Some rows of a .bim, in as few bytes as will do, since it may have many millions."""
-
-    chrom: Labels
-    pos: NDArray[np.uint32]
-    keys: NDArray[np.uint64]
-
-
-def _read_bim(path: Path) -> list[_Variants]:
+def _read_bim(path: Path) -> tuple[Lookup, set[str]]:
+    """The variants of a .bim, and the names of their chromosomes."""
     from lfdr_nb._tables.cells import labels_of
     from lfdr_nb._tables.whole import name_keys, roles_in_pieces
 
-    def as_numbers(cells: Any) -> _Variants:
+    def as_numbers(cells: Any) -> tuple[Labels, Floats, Keys]:
         chrom = labels_of(cells.frame["chrom"], chromosome_name)
-        codes = chrom.codes.astype(np.min_scalar_type(-1 - len(chrom.names)))
-        pos = np.nan_to_num(cells.numbers("pos")).clip(0, _LAST_BASE).astype(np.uint32)
-        return _Variants(Labels(codes, chrom.names), pos, name_keys(cells.frame["id"]))
+        return chrom, cells.numbers("pos"), name_keys(cells.frame["id"])
 
-    pieces = roles_in_pieces(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
-    return list(in_threads(as_numbers, pieces))
+    cells = roles_in_pieces(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
+    pieces = list(in_threads(as_numbers, cells))
+    chromosomes = {name for chrom, _, _ in pieces for name in chrom.names}
+    as_in_people = numbers_mean_letters(chromosomes)
 
-
-def _same_places(pieces: list[_Variants], named: Points) -> Mask:
-    """For each variant that has the name of one of some points, whether it has its position."""
-    from lfdr_nb._tables.whole import KeyIndex, keys_of
-
-    # The points are few and the panel's variants are millions, so we index the points.
-    index = KeyIndex(keys_of([str(name) for name in named["id"]]))
-    agree = []
-    for piece in pieces:
-        rows, places = index.find(piece.keys)
-        agree.append(piece.pos[rows] == named["pos"][places])
-    return np.concatenate(agree)
+    # Piece by piece, since a panel may have many millions, and should not be held twice.
+    names, positions = np.empty((2, sum(len(keys) for _, _, keys in pieces)), np.uint64)
+    end = len(names)
+    while pieces:
+        chrom, pos, keys = pieces.pop()
+        rows, end = slice(end - len(keys), end), end - len(keys)
+        names[rows], positions[rows] = keys, position_keys(chrom, pos, as_in_people)
+    variants = Lookup({}, names, positions)
+    variants.as_in_people = as_in_people
+    return variants, chromosomes
 
 
 @lru_cache(maxsize=1)  # a reader holds no open file, and each new one lists every variant again
@@ -76,19 +66,9 @@ def _reader(path: Path, people: int, variants: int) -> Any:
 
     return open_bed(path, people, variants)
 
-# %% ../../nbs/internals/07_loci/04_panel.ipynb #751e8adc
-_FEWEST_COMPARED = 20  # variants
-_LEAST_FOUND = 0.02  # of a study's variants; an array has more, and chance gives far fewer
-_PER_CHROMOSOME = 2**40  # more bases than any has, so that one number can hold a place
-_CHROMOSOMES = 2**23  # which fill the rest of that number. A scaffold's is folded into them.
-
-
-def _sites(chromosomes: NDArray[np.int64], pos: NDArray[Any]) -> NDArray[np.int64]:
-    return chromosomes % _CHROMOSOMES * _PER_CHROMOSOME + np.nan_to_num(pos).astype(np.int64)
-
-# %% ../../nbs/internals/07_loci/04_panel.ipynb #5424d96c
+# %% ../../nbs/internals/07_loci/04_panel.ipynb #246bb370
 class Panel:
-    """Genotypes in PLINK's files, whose variants can be found by position."""
+    """Genotypes in PLINK's files."""
 
     def __init__(self, prefix: Any) -> None:
         check_not_in_browser("An LD panel")
@@ -99,64 +79,18 @@ class Panel:
                     f"The LD panel has no file {path}. Give the prefix of PLINK's .bed, .bim and "
                     ".fam. Convert any other format with plink2 --make-bed."
                 )
-        self._pieces = _read_bim(bim)
-        self._variants = sum(len(piece.pos) for piece in self._pieces)
+        self.variants, self.chromosomes = _read_bim(bim)
+        self._length = len(self.variants.names)
         self.people = sum(1 for _ in lines_of(fam))
         self.name = bed.stem
         # Three bytes mark the format, and then each variant takes a byte for every four people.
-        if bed.stat().st_size != 3 + self._variants * -(-self.people // 4) or self.people == 0:
+        if bed.stat().st_size != 3 + self._length * -(-self.people // 4) or self.people == 0:
             raise LfdrError(f"{bed} does not match its .bim and .fam. Copy all three again.")
-        self.index(as_in_people=True)
-
-    def index(self, as_in_people: bool) -> None:
-        """Sort the variants by position, for a study in which 23 may stand for X or may not."""
-        self._chromosomes = {name for piece in self._pieces for name in piece.chrom.names}
-        self._as_in_people = as_in_people and numbers_mean_letters(self._chromosomes)
-        self._sites, start = np.empty(self._variants, np.int64), 0
-        for chrom, pos, _ in self._pieces:
-            numbers = np.append(numbered(chrom.names, self._as_in_people), -1)
-            self._sites[start : start + len(pos)] = _sites(numbers[chrom.codes], pos)
-            start += len(pos)
-        self._order = None  # most panels are in order already, and then a rank is a row
-        if (self._sites[1:] < self._sites[:-1]).any():
-            self._order = np.argsort(self._sites, kind="stable")
-            self._sites.sort()
-
-    def _sites_of(self, points: Points) -> NDArray[np.int64]:
-        return _sites(numbered(points["chrom"], self._as_in_people), points["pos"])
-
-    def rows_of(self, points: Points) -> Places:
-        """The panel's row for each of some placed points, or -1 if it has none."""
-        sites = self._sites_of(points)
-        ranks = np.searchsorted(self._sites, sites).clip(max=len(self._sites) - 1)
-        rows = ranks if self._order is None else self._order[ranks]
-        return np.where(self._sites[ranks] == sites, rows, -1)
-
-    def check(self, study: Points) -> None:
-        """Refuse a panel of another build than some points of a study."""
-        study = subset(study, ~np.isnan(study["pos"]))
-        named = subset(study, study["named"])
-        agree = _same_places(self._pieces, named) if len(named["id"]) else np.empty(0, bool)
-        ours, its = (numbered(c, self._as_in_people) for c in (study["chrom"], self._chromosomes))
-        on_its_chromosomes = np.isin(ours, its)
-        found = self.rows_of(study)[on_its_chromosomes] >= 0
-        if len(agree) >= _FEWEST_COMPARED and agree.mean() < 0.5:
-            cause = "most of the variants that they both name have other positions in it"
-        elif len(found) == 0:
-            cause = "it has none of the study's chromosomes"
-        elif len(found) >= _FEWEST_COMPARED and found.mean() < _LEAST_FOUND:
-            cause = f"it has only {found.sum():,} of {len(found):,} positions that were tried"
-        else:
-            return
-        raise LfdrError(
-            f"The LD panel {self.name} is not of the study's build: {cause}. Give a panel of that "
-            "build, or lift one of them over."
-        )
 
     def genotypes(self, rows: Places) -> NDArray[np.float32]:
         """Some variants' genotypes, scaled so that the product of two is their correlation."""
         try:
-            bed = _reader(self.files[0], self.people, self._variants)
+            bed = _reader(self.files[0], self.people, self._length)
             counts = bed.read(np.s_[:, rows], dtype="float32").T
         except (ValueError, OSError) as error:
             raise LfdrError(f"Cannot read {self.files[0]} ({error}). Copy it again.") from None
@@ -168,7 +102,7 @@ class Panel:
 
     def r2_with(self, points: Points, lead: int) -> Floats:
         """Each point's r² with one of them. It is NaN where the panel lacks either."""
-        rows, r2 = self.rows_of(points), np.full(len(points["pos"]), np.nan)
+        rows, r2 = points["panel_row"], np.full(len(points["pos"]), np.nan)
         if rows[lead] >= 0:
             r2[rows >= 0] = (self.genotypes(rows[rows >= 0]) @ self.genotypes(rows[[lead]])[0]) ** 2
         return r2
@@ -190,7 +124,7 @@ def _each_genome_part(points: Points) -> Iterator[Places]:
 def clump_by_ld(points: Points, strength: Floats, panel: Panel, reach: float) -> Places:
     """The place of each point's index variant. The points are in the order of the genome."""
     cut = least_r2(panel.people)
-    rows, index_of = panel.rows_of(points), np.arange(len(strength))
+    rows, index_of = points["panel_row"], np.arange(len(strength))
     for places in _each_genome_part(points):
         places = places[rows[places] >= 0]
         if len(places) < 2:
@@ -239,7 +173,7 @@ _SIGNAL_REACH = 500_000
 
 def signals(hits: Points, lead_of: Places, panel: Panel) -> Points:
     """For each locus, the number of its independent signals, and their names."""
-    strength, in_panel = hits["neglog10p"], panel.rows_of(hits) >= 0
+    strength, in_panel = hits["neglog10p"], hits["panel_row"] >= 0
     is_index = clump_by_ld(hits, strength, panel, _SIGNAL_REACH) == np.arange(len(strength))
     indexes = np.flatnonzero(is_index & in_panel)
     # The same again among the index variants of each locus, over its whole length.

@@ -278,7 +278,7 @@ def list_loci(
         false_share=rates.false_share(leads),
         study=study,
         mhc_loci=_merged_in_mhc(hits, by_distance, lead_of, rates) if study.is_human else 0,
-        not_in_panel=int(np.sum(panel.rows_of(leads) < 0)) if panel else 0,
+        not_in_panel=int(np.sum(leads["panel_row"] < 0)) if panel else 0,
         new_false_share=rates.false_share(subset(leads, ~table["known"])) if known else 0,
         n_safe=rates.count(SAFE_FDR),
     )

@@ -175,6 +175,10 @@ class StudyTests:
         """What `work` makes of each part."""
         return map(work, self.parts())
 
+    def with_names(self) -> Iterator[TestBatch]:
+        """The batches, for a caller that wants nothing of their rows but the names."""
+        return iter(self)
+
     @staticmethod
     def gathered(some: Sequence[TestBatch]) -> TestBatch:
         """Tests that were taken from one part, as one batch with their labels and rows."""

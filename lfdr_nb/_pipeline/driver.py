@@ -14,6 +14,7 @@ from .._basics.errors import LfdrError, LfdrWarning, flag, template
 from .batches import concatenated
 from .calibration import Calibration, calibrate_tail, inflation_factor
 from .fitted_study import FittedStudy
+from .ld_matching import regress_study
 from .options import KINDS, Options
 from .side import Pooled, Side, Study
 from .sources import Inputs, Source
@@ -45,8 +46,6 @@ def _calibrate(
     repair = diagnose(given)
     repaired, line, about_line = repair.applied(given), None, list[LfdrWarning]()
     if ld_scores is not None:
-        from lfdr_nb._pipeline.ld_matching import regress_study
-
         line, about_line = regress_study(source, repaired, ld_scores)
     inflation = inflation_factor(repaired, settings, repair, line)
     notes = source.origin.chosen_by_effect + repair_warnings(repair, given, repaired) + about_line

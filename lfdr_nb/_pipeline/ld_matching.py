@@ -15,10 +15,10 @@ from .._basics.arrays import Floats, Places
 from .._basics.errors import LfdrError, LfdrWarning, flag
 from .._basics.labels import chromosome_number
 from .batches import TestBatch, concatenated
-from .joins import Join, join
+from .join import Matching, join
 from .sources import Origin, Source
 from .._reading.carried import SIZE_COLUMNS, size_terms
-from .._tables.whole import Lookup
+from .._tables.lookup import Lookup
 from ..borrowing.overlap import cross_intercept
 from ..estimators.checks import check_selection
 from ..estimators.ld_regression import LdFit, regress
@@ -42,22 +42,31 @@ def _refuse_selection(origin: Origin, summary: Summary) -> None:
 
 # %% ../../nbs/internals/08_pipeline/16_ld_matching.ipynb #3a1de12d
 FEWEST_MATCHES = 2000  # ten for each block of the jackknife
+_USUAL_SHARE = 0.02  # of a study's variants; even a sequenced genome has more on an array
 
 
-def _too_few(found: Join, scores: Lookup) -> LfdrError:
-    can_use_positions = found.by_position.tried > 0 and scores.positions.any()
-    if not can_use_positions and not (found.by_name.tried and scores.names.any()):
+def _joined(source: Source, scores: Lookup) -> Matching:
+    usual = min(_USUAL_SHARE * source.summaries.pooled().n, len(scores.names) / 2)
+    return join(scores, source.batches, enough=max(usual, FEWEST_MATCHES))
+
+
+def _too_few(matching: Matching, scores: Lookup) -> LfdrError:
+    by_name, by_position = matching.attempts["name"], matching.attempts["position"]
+    can_use_positions = by_position.tried > 0 and scores.positions.any()
+    if not can_use_positions and not (by_name.tried and scores.names.any()):
         cause = (
             "The study and the scores have neither names nor positions in common. Name the "
             f"study's columns with {flag('id')}, or with {flag('chrom')} and {flag('pos')}."
         )
-    elif can_use_positions and not found.same_build and found.by_position.tried >= FEWEST_MATCHES:
+    elif (
+        can_use_positions and not by_position.beyond_chance and by_position.tried >= FEWEST_MATCHES
+    ):
         cause = (
             "The positions seem to be of another build of the genome than the scores ('eur' is "
             f"build 37). Give rs numbers with {flag('id')}, or use scores of the study's own "
             "build."
         )
-    elif found.by_name.found == 0 and not can_use_positions:
+    elif by_name.found == 0 and not can_use_positions:
         cause = (
             "The study's names are of another kind than the scores'. Give rs numbers with "
             f"{flag('id')}, or positions with {flag('chrom')} and {flag('pos')}."
@@ -67,8 +76,8 @@ def _too_few(found: Join, scores: Lookup) -> LfdrError:
             f"The study has too few common variants. Give all of it, or drop {flag('ld-scores')}."
         )
     return LfdrError(
-        f"Too few variants have an LD score: {found.by_name.found:,} by name and "
-        f"{found.by_position.found:,} by position, where {FEWEST_MATCHES:,} true matches are "
+        f"Too few variants have an LD score: {by_name.found:,} by name and "
+        f"{by_position.found:,} by position, where {FEWEST_MATCHES:,} true matches are "
         f"needed. {cause}"
     )
 
@@ -105,10 +114,10 @@ def regress_study(
     """The regression over all the tests of a study, whose histogram is `repaired`."""
     _refuse_selection(source.origin, repaired)
     by_position = () if scores.positions.any() else ("chrom", "pos")
-    found = join(scores, source.walk, FEWEST_MATCHES, kept={*SIZE_COLUMNS, *by_position})
-    if found.best is None:
-        raise _too_few(found, scores)
-    parts = found.best.tests
+    matching = _joined(source, scores)
+    if matching.attempts[matching.way].found < FEWEST_MATCHES:
+        raise _too_few(matching, scores)
+    parts = list(matching.matched(source.batches(), kept={*SIZE_COLUMNS, *by_position}))
     rows = np.concatenate([tests.columns["row"] for tests in parts])
     times = np.bincount(rows).astype(np.int32)
     held = np.flatnonzero(times)
@@ -138,17 +147,17 @@ def regress_study(
             "table its chromosomes and positions."
         )
         notes.append(LfdrWarning("unordered_scores", message))
-    line = regress(chi2[order], score[order], people[order], matched_by=found.best.way)
+    line = regress(chi2[order], score[order], people[order], matched_by=matching.way)
     sized_by = " + ".join(source.origin.named[name] for name in terms)
     return replace(line, sized_by=sized_by), notes
 
 # %% ../../nbs/internals/08_pipeline/16_ld_matching.ipynb #4d6e1b6c
 def regress_second(source: Source, scores: Lookup) -> tuple[LdFit, tuple[float, float] | None]:
     """The second study's line, and if enough signs are known, the overlap with its error."""
-    found = join(scores, source.walk, FEWEST_MATCHES, kept={"second_z", "second_signed"}).best
-    assert found is not None  # since the first study has had its regression
-    tests = concatenated(found.tests)
-    x, y, score = tests.z, tests.columns["second_z"], tests.columns["ld_score"]
+    matching = _joined(source, scores)
+    tests = concatenated(list(matching.matched(source.batches(), {"second_z", "second_signed"})))
+    x, y = tests.z, tests.columns["second_z"]
+    score = scores.columns["ld_score"][tests.columns["row"]]
     in_order = np.lexsort((np.abs(x), tests.columns["row"]))
     paired = in_order[~np.isnan(y[in_order])]
     if len(paired) < FEWEST_MATCHES:
@@ -156,7 +165,7 @@ def regress_second(source: Source, scores: Lookup) -> tuple[LdFit, tuple[float, 
             f"Only {len(paired):,} variants are in both studies and have an LD score, where "
             f"{FEWEST_MATCHES:,} are needed. Give the whole of each, or drop {flag('ld-scores')}."
         )
-    line = regress(y[paired] ** 2, score[paired], np.ones(len(paired)), matched_by=found.way)
+    line = regress(y[paired] ** 2, score[paired], np.ones(len(paired)), matched_by=matching.way)
     signed = paired[tests.columns["second_signed"][paired]]
     if len(signed) < FEWEST_MATCHES:
         return line, None

@@ -16,12 +16,12 @@ from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, LfdrWarning
 from .._loci.table import LocusRates
 from .batches import OwnRows, TestBatch, concatenated
+from .join import FATES
 from .locus_work import facts_for_loci
-from .matching import FATES, match_rows
 from .result import Result
 from .second_columns import NO_ALLELES, in_line, kind_of
 from .second_fitting import SAME_STUDY, count_equal
-from .second_table import read_second
+from .second_table import match_second, read_second
 from .sources import is_another_table
 from .._reading.carried import ALLELE_COLUMNS, allele_codes
 from .._tables.cells import Cells
@@ -73,11 +73,10 @@ def _from_table(
 ) -> tuple[dict[str, Any], list[LfdrWarning]]:
     table = read_second(second, (result.reading or {}).get("flags", {}), more=("people", "beta"))
     allele = result.batches().named.get("allele")
-    matching = match_rows(table, lambda: [tests], tests.signed, allele)
+    matching, columns, facts = match_second(table, lambda: [tests], tests.signed, allele)
     theirs = {name: matching.column(values) for name, values in table.columns.items()}
-    columns: dict[str, Any] = {"second_z": matching.z(table), "second_signed": matching.signed}
     columns |= {"match": np.array(FATES)[matching.fates], "size": _relative_size(tests, theirs)}
-    unchecked = tests.signed and table.signed and not matching.facts["effect_alleles"]
+    unchecked = tests.signed and table.signed and not facts["effect_alleles"]
     return columns, [NO_ALLELES] * unchecked
 
 

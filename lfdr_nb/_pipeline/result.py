@@ -211,7 +211,7 @@ class Result:
         kept = self.highlights(rule)
         if self._points is None or self._points[0] is not kept:
             self._points = kept, kept.points(self.fitted.scorer)
-        return dict(self._points[1])
+        return locus_work.with_panel_rows(self._points[1], self.given.panel)
 
     def own_columns(self, rule: Rule, points: Points) -> Points:
         """The input's own columns, for some of the named points of `points(rule)`."""
@@ -221,7 +221,8 @@ class Result:
         """Every test near a variant or a position."""
         as_in_people = numbers_mean_letters(self.points(self.rule).get("chrom", ()))
         scorer, study = self.fitted.scorer, self.batches()
-        return regions.region(scorer, study, centre, distance, as_in_people, margin)
+        near = regions.region(scorer, study, centre, distance, as_in_people, margin)
+        return near._replace(points=locus_work.with_panel_rows(near.points, self.given.panel))
 
     def volcano_points(self, rule: Rule) -> Points:
         """The discoveries and enough of the other tests to draw, with their effects."""
@@ -274,7 +275,8 @@ class Result:
 
     def matched(self, new: Annotations) -> Annotations:
         """This result's annotations, with some new ones that suit it in their place."""
-        new = locus_work.matched(new, self.fitted, self.batches(), self.points(self.rule))
+        named = self.highlights(self.rule).named
+        new = locus_work.matched(new, self.batches(), named, self.points(self.rule))
         return replace(self.given, **{name: each for name, each in vars(new).items() if each})
 
     def loci_with_other_totals(self, distance: float, fdr: float) -> list[int]:

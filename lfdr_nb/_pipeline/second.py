@@ -16,7 +16,7 @@ from .._basics.arrays import Floats, Mask, chunkwise
 from .._basics.errors import LfdrError, flag
 from .._basics.rule import Rule
 from .batches import TestBatch
-from .second_columns import MATCHING_COLUMNS, attach_second
+from .second_columns import attach_second
 from .second_fitting import JointFit, fit_second, pair_rates
 from lfdr_nb._pipeline.side import (
     RATES,
@@ -31,6 +31,7 @@ from lfdr_nb._pipeline.side import (
     log_odds_true,
 )
 from .sources import Inputs, Source
+from .._reading.carried import MATCHING_COLUMNS
 from ..borrowing.pair_fitting import PairCounts
 from ..borrowing.pairs import GROUPS, Components, PairModel, posterior_of
 from ..effects.replication import Replication

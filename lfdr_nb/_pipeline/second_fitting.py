@@ -18,6 +18,7 @@ from .._basics.arrays import Floats, Mask, in_threads
 from .._basics.errors import LfdrError, LfdrWarning, flag
 from .batches import TestBatch, summarise
 from .calibration import Calibration, inflation_factor
+from .ld_matching import regress_second
 from .second_columns import NO_ALLELES, attach_second
 from .side import Study
 from .sources import Source
@@ -260,8 +261,6 @@ def fit_second(study: Study, alone: Model) -> tuple[JointFit, list[LfdrWarning]]
     _refuse_unsound("second", null, attached.two_sided)
     line = by_scores = None
     if ld_scores is not None:
-        from lfdr_nb._pipeline.ld_matching import regress_second
-
         line, by_scores = regress_second(source, ld_scores)
     null, about_width = _corrected(null, settings, line)
     if by_scores:  # on the scale of the corrected z

@@ -14,13 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.arrays import Floats, in_threads
+from .._basics.arrays import Floats, Keys, in_threads
 from .._basics.errors import LfdrError
 from .._basics.labels import chromosome_name
 from .formats import GENERIC
 from .score_files import european_folder, score_files
 from .._tables.cells import labels_of
-from .._tables.whole import Keys, Lookup, name_keys, position_keys, read_roles
+from .._tables.lookup import Lookup, position_keys
+from .._tables.whole import name_keys, read_roles
 
 # %% ../../nbs/internals/05_reading/14_ld_scores.ipynb #876a3727
 _ROLES = dict(score="L2 baseL2 ld_score", id=GENERIC.id, chrom=GENERIC.chrom, pos=GENERIC.pos)
@@ -53,6 +54,8 @@ def _keyed(source: Any) -> tuple[Floats, Keys, Keys]:
 # %% ../../nbs/internals/05_reading/14_ld_scores.ipynb #db5eac2a
 class LdScores(Lookup):
     """Variants' LD scores, as the column "ld_score", in the order of the genome."""
+
+    result = "ld_score"
 
     def __init__(self, sources: list[Any], path: Path | None = None) -> None:
         parts = zip(*in_threads(_keyed, sources), strict=True)

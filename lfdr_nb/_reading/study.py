@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.arrays import Floats, Mask, in_threads
+from .._basics.arrays import Floats, Keys, Mask, in_threads
 from .._basics.errors import LfdrError
 from lfdr_nb._basics.labels import (
     Labels,
@@ -27,7 +27,7 @@ from .columns import make_plan, read_positions
 from .conditions import Condition, make_condition
 from .formats import names_a_test
 from .plan import ColumnPlan, Learnt, Statistic
-from .row_counts import Keys, RowBatch, RowCounts, RowSample
+from .row_counts import RowBatch, RowCounts, RowSample
 from .unsound import count_bands, marks_among
 from .values import StatisticCells, read_z
 from .._tables.cells import Cells, labels_of, packed_columns

@@ -376,6 +376,9 @@ class DataFrame:
             return DataFrame({name: self._columns[name] for name in wanted})
         return self.filter(wanted)
 
+    def rename(self, names: Mapping[str, str]) -> DataFrame:
+        return DataFrame({names.get(name, name): cells for name, cells in self._columns.items()})
+
     def filter(self, rows: Any) -> DataFrame:
         return DataFrame({name: column.gather(rows) for name, column in self._columns.items()})
 
