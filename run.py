@@ -14,7 +14,7 @@ Usage: python3 run.py TASK [ARGUMENTS]
   simulate        rerun the paper's simulations
   calibrate       rerun the calibration (needs R)
   benchmark       rerun the benchmark
-  benchmark-side  rerun the benchmark of covariates and of two studies
+  benchmark-side  rerun the benchmark of annotated loci, covariates and two studies
 """
 
 import hashlib

@@ -23,14 +23,13 @@ Command = list[Any]
 Answers = dict[str, dict[str, Any]]
 
 EXTRAS, LARGE = "score file, hits, loci, report", ", 10× rows"
-LISTED, ANNOTATED = "fit file, loci, report", "fit file, loci, report, genes, panel, sets"
+
 
 # Each target is a ratio of medians from this run: (ours, baseline, largest ratio).
 TARGETS = [
     ("score file", "polars copy", 1.5),
     (EXTRAS, "score file", 1.5),
     ("score Parquet", "score file", 1.5),
-    (ANNOTATED, LISTED, 1.3),
     ("auto", "mm", 2),
     ("import lfdr_nb", "import numpy", 1.5),
     ("lfdr --version", "import numpy", 1.5),
@@ -92,10 +91,6 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
     subprocess.run(["gzip", "-1", "-k", text], check=True)
     measure([*TASK, "make_ld_scores", text, folder / "ld"])
     with_scores = [LFDR, "fit", text, "--json", "--ld-scores", folder / "ld"]
-    measure([*TASK, "make_annotations", text, folder])
-    listed = [LFDR, "fit", text, "--json", "--locus-fdr", 0.05]
-    listed += ["--loci", out.with_name("loci.tsv"), "--report", out.with_name("r.html")]
-    annotations = ["--genes", folder / "genes.bed", "--ld-panel", folder / "panel"]
 
     def r(package: str, *arguments: Any) -> Command | None:
         return ["Rscript", HERE / "peers.R", *arguments] if has_r(package) else None
@@ -114,8 +109,6 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
         **files,
         "fit file": [LFDR, "fit", text, "--json"],
         "fit file, LD scores": with_scores,
-        LISTED: listed,
-        ANNOTATED: [*listed, *annotations, "--credible-sets", out.with_name("sets.tsv")],
         "score file, LD scores": [*with_scores, "-o", out],
         "score file, mm": [LFDR, "fit", text, "--json", "-o", out, "--method", "mm"],
         "score gzip": [LFDR, "fit", f"{text}.gz", "--json", "-o", out],

@@ -1,4 +1,4 @@
-"""Time the fits that use covariates or a second study, and store times and memory."""
+"""Time the fits that use annotations, covariates or a second study, and store times and memory."""
 
 import argparse
 import compileall
@@ -21,12 +21,19 @@ from benchmarks.compare import (
 
 ONE, FIVE = "fit file, one covariate", "fit file, five covariates"
 GIVEN = "score file, given a second"
+SETS, PANEL = "loci, genes, sets, report", "loci, genes, sets, report, panel"
 PAIR, MASHR, QUICK_MASHR = "two studies in memory", "R mashr", "R mashr, fitted to a tenth"
 PAIR_TESTS = 200_000
 
 # Each target is a ratio of medians from this run: (ours, baseline, largest ratio).
-TARGETS = [(FIVE, ONE, 2), (GIVEN, "score file", 4), (PAIR, MASHR, 1 / 20)]
-MOST_MEGABYTES = {FIVE: 800, GIVEN: 1500}
+TARGETS = [
+    (SETS, "score file", 1.6),
+    (PANEL, "score file", 2),
+    (GIVEN, "score file", 2.4),
+    (FIVE, ONE, 2),
+    (PAIR, MASHR, 1 / 20),
+]
+MOST_MEGABYTES = {SETS: 700, PANEL: 800, GIVEN: 900, FIVE: 800}
 
 
 def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
@@ -36,6 +43,10 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
     measure([*TASK, "make_second", first, second])
     measure([*TASK, "make_covariates", first, scores])
     measure([*TASK, "make_pair", pair := folder / "pair.bin"])
+    measure([*TASK, "make_annotations", first, folder])
+    sets = [LFDR, "fit", first, "--json", "--locus-fdr", 0.05, "--genes", folder / "genes.bed"]
+    for flag, name in {"loci": "loci.tsv", "credible-sets": "sets.tsv", "report": "r.html"}.items():
+        sets += [f"--{flag}", folder / "out" / name]
     score = [LFDR, "fit", first, "--json", "-o", folder / "out/scored.tsv"]
     five = [word for number in range(5) for word in ("--covariate", f"score_{number}")]
 
@@ -44,6 +55,8 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
 
     return {
         "score file": score,
+        SETS: sets,
+        PANEL: [*sets, "--ld-panel", folder / "panel"],
         GIVEN: [*score, "--given", second],
         ONE: [LFDR, "fit", scores, "--json", *five[:2]],
         FIVE: [LFDR, "fit", scores, "--json", *five],
@@ -77,6 +90,9 @@ def main() -> None:
     # A time means little unless the answers are alike, so each tool's list is kept beside it.
     for name in {PAIR, MASHR, QUICK_MASHR} & set(timed):
         timed[name] |= {key: runs[name][0][key] for key in ("found", "found_real")}
+    if MASHR not in timed and args.output.exists():  # these three are compared only with each other
+        earlier = json.loads(args.output.read_text(encoding="utf-8"))["tasks"]
+        tasks |= {name: earlier[name] for name in (PAIR, MASHR, QUICK_MASHR)}
     results = {"machine": machine(), "rows": args.rows, "pair_tests": PAIR_TESTS, "tasks": tasks}
     args.output.write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
 

@@ -59,8 +59,12 @@ def test_python_asks_later(parsed, form, output):
 @pytest.mark.parametrize("form", FORMS)
 def test_the_command_writes_everything_from_one_reading(parsed, cli, form):
     flags = ["-o", "o.tsv", "--hits", "h.tsv", "--loci", "l.tsv", "--report", "r.html"]
+    genes, known = write("g.bed", "1\t0\t900000\tGENE\n"), write("k.tsv", "SNP,note\nsim9,a\n")
+    flags += ["--credible-sets", "c.tsv", "--genes", genes, "--known", known]
     data = cli("fit", *FORMS[form](), *flags, "--save", "f.json", "--threshold", 0.1, "--json").data
     assert sum(parsed) == 6000
+    assert set(read_cells("l.tsv")["lead"]) <= set(read_cells("c.tsv")["id"]) <= set(TABLE["SNP"])
+    assert not list(Path().glob(".lfdr-*"))
     scored, hits = read_cells("o.tsv"), read_cells("h.tsv")
     found = scored[scored["lfdr"].astype(float) < 0.1]
     strongest = found["BETA"].astype(float).abs().sort_values(ascending=False, kind="stable")

@@ -11,7 +11,7 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ from .console import legible
 from .._interface.fit_class import Fit, load
 from .._interface.fit_many import connect, fit_many
 from .._interface.fitting import FileOptions
-from .._pipeline.files import Run, fit_files
+from .._pipeline.files import Run, fitting_files
 from .._pipeline.locus_work import annotation_files, read_annotations
 from .._pipeline.options import Options
 from .._views.progress import bars
@@ -124,21 +124,24 @@ def fit(args: argparse.Namespace) -> None:
 
     most_kept = math.inf if args.hits or args.report or lists_loci else 0
     rule = choose_rule(args.level, args.fdr)
-    with _running(args) as how:
-        run = Run(args.output, rule, most_kept=most_kept, loci=lists_loci, **how)
-        fitted = Fit(fit_files(args.files, options, run))
-    choice = {"locus_fdr": args.locus_fdr, "distance": distance}
-    data, written = fitted.to_dict(), list[str]()
-    try:
-        if any(named.values()):
-            fitted = fitted.annotate(genes=given.genes, known=given.known, ld_panel=given.panel)
-        written.extend(_write_extras(args, fitted, choice))
-        if lists_loci:
-            data = fitted.to_dict(
-                tables=["credible_sets" if args.credible_sets else "loci"], **choice
+    looks_closer = bool(args.credible_sets or args.known or (args.report and any(named.values())))
+    with ExitStack() as spool:
+        with _running(args) as how:
+            run = Run(
+                args.output, rule, most_kept=most_kept, loci=lists_loci, names=looks_closer, **how
             )
-    finally:  # the fit is worth having even if an extra output fails
-        _tell(args, data, facts(data, written=written))
+            fitted = Fit(spool.enter_context(fitting_files(args.files, options, run)))
+        choice = {"locus_fdr": args.locus_fdr, "distance": distance}
+        data, written = fitted.to_dict(), list[str]()
+        try:
+            if any(named.values()):
+                fitted = fitted.annotate(genes=given.genes, known=given.known, ld_panel=given.panel)
+            written.extend(_write_extras(args, fitted, choice))
+            if lists_loci:
+                table = "credible_sets" if args.credible_sets else "loci"
+                data = fitted.to_dict(tables=[table], **choice)
+        finally:  # the fit is worth having even if an extra output fails
+            _tell(args, data, facts(data, written=written))
 
 # %% ../../nbs/internals/14_command/01_actions.ipynb #ac999b42
 def score(args: argparse.Namespace) -> None:

@@ -10,14 +10,14 @@ import os
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Floats, Keys, Places, in_threads
+from .._basics.arrays import Floats, Keys, Places, in_threads, stacked
 from .._basics.errors import LfdrError, check_not_in_browser
-from .._basics.labels import Labels, chromosome_name, numbers_mean_letters
+from .._basics.labels import chromosome_name, numbers_mean_letters
 from .._tables.lookup import Lookup, lines_of, position_keys
 from ..loci.points import Points, own_names, subset
 
@@ -34,30 +34,35 @@ def panel_files(prefix: Any) -> list[Path]:
     return [Path(f"{stem}.{ending}") for ending in ("bed", "bim", "fam")]
 
 
-def _read_bim(path: Path) -> tuple[Lookup, set[str]]:
-    """The variants of a .bim, and the names of their chromosomes."""
+_BYTES_NAMED = 20 << 20  # of a .bim: over half a million names, which is enough to show its build
+
+
+class _Variants(NamedTuple):
+    every: Lookup  # by position alone
+    some: Lookup  # by name as well
+    chromosomes: set[str]
+
+
+def _read_bim(path: Path, as_in_people: bool = True) -> _Variants:
     from lfdr_nb._tables.cells import labels_of
     from lfdr_nb._tables.whole import name_keys, roles_in_pieces
 
-    def as_numbers(cells: Any) -> tuple[Labels, Floats, Keys]:
+    chromosomes, step = set[str](), 1 + path.stat().st_size // _BYTES_NAMED
+
+    def as_keys(cells: Any) -> dict[str, Keys]:
         chrom = labels_of(cells.frame["chrom"], chromosome_name)
-        return chrom, cells.numbers("pos"), name_keys(cells.frame["id"])
+        chromosomes.update(chrom.names)
+        every = position_keys(chrom, cells.numbers("pos"), as_in_people)
+        names = name_keys(cells.frame["id"].gather_every(step))
+        return {"every": every, "names": names, "some": every[::step]}
 
-    cells = roles_in_pieces(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
-    pieces = list(in_threads(as_numbers, cells))
-    chromosomes = {name for chrom, _, _ in pieces for name in chrom.names}
-    as_in_people = numbers_mean_letters(chromosomes)
-
-    # Piece by piece, since a panel may have many millions, and should not be held twice.
-    names, positions = np.empty((2, sum(len(keys) for _, _, keys in pieces)), np.uint64)
-    end = len(names)
-    while pieces:
-        chrom, pos, keys = pieces.pop()
-        rows, end = slice(end - len(keys), end), end - len(keys)
-        names[rows], positions[rows] = keys, position_keys(chrom, pos, as_in_people)
-    variants = Lookup({}, names, positions)
-    variants.as_in_people = as_in_people
-    return variants, chromosomes
+    pieces = roles_in_pieces(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
+    keys = stacked(in_threads(as_keys, pieces))
+    if as_in_people and not numbers_mean_letters(chromosomes):  # so X is not 23 after all
+        return _read_bim(path, as_in_people=False)
+    every = Lookup({}, np.broadcast_to(np.uint64(0), len(keys["every"])), keys["every"])
+    every.as_in_people = as_in_people
+    return _Variants(every, Lookup({}, keys["names"], keys["some"]), chromosomes)
 
 
 @lru_cache(maxsize=1)  # a reader holds no open file, and each new one lists every variant again
@@ -79,7 +84,7 @@ class Panel:
                     f"The LD panel has no file {path}. Give the prefix of PLINK's .bed, .bim and "
                     ".fam. Convert any other format with plink2 --make-bed."
                 )
-        self.variants, self.chromosomes = _read_bim(bim)
+        self.variants, self.named, self.chromosomes = _read_bim(bim)
         self._length = len(self.variants.names)
         self.people = sum(1 for _ in lines_of(fam))
         self.name = bed.stem

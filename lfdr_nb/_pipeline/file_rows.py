@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -95,6 +95,7 @@ class FileTests(StudyTests):
     def __init__(self, study: StudyReader, files: Sequence[AnyPath]) -> None:
         self.reader, self.named = study, study.plan.carried
         self.joined: Mapping[str, Any] = {}  # columns from another table, for every row
+        self.spooled: Callable[[], Iterator[TestBatch]] | None = None  # while a spool has the names
         self.paths = [os.path.abspath(os.path.expanduser(file)) for file in files]
 
     def parts(self) -> Iterator[Iterable[TestBatch]]:
@@ -108,6 +109,9 @@ class FileTests(StudyTests):
                 start += len(batch.z)
 
         return (numbered(self.reader.batches(t, SHOWN_COLUMNS)) for t in self.reader.tables)
+
+    def with_names(self) -> Iterator[TestBatch]:
+        return self.spooled() if self.spooled else iter(self)
 
     @staticmethod
     def gathered(some: Sequence[TestBatch]) -> TestBatch:

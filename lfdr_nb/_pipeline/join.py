@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Floats, Keys, Mask, chunkwise, in_threads
+from .._basics.arrays import Floats, Keys, Mask, chunkwise, in_threads, stacked
 from .batches import TestBatch
 from .._reading.carried import Comparison, both_alleles, compare
 from .._tables.lookup import Lookup, Rows, position_keys
@@ -96,8 +96,8 @@ class Attempt(NamedTuple):
 
 def _attempt(table: Lookup, way: str, batches: Iterable[TestBatch]) -> tuple[Attempt, _Found]:
     getattr(table, f"by_{way}")  # so that the threads do not each build it
-    each = zip(*in_threads(partial(_find, table, way), batches), strict=True)
-    found, length = _Found(*map(np.concatenate, each)), len(table.names)
+    each = in_threads(partial(_find, table, way), batches)
+    found, length = _Found(**stacked(part._asdict() for part in each)), len(table.names)
     tried, matches = int(found.has_key.sum()), int(np.count_nonzero(found.rows != _NO_ROW))
     by_chance = tried * length / _GENOME
     is_sure = matches > min(_ABOVE_CHANCE * by_chance, min(tried, length) / 2)

@@ -9,7 +9,6 @@ __all__ = ['facts_for_loci', 'read_annotations', 'annotation_files', 'with_panel
 # %% ../../nbs/internals/08_pipeline/12_locus_work.ipynb #faf62c1a
 import os
 from collections.abc import Iterable, Sequence
-from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,7 +24,7 @@ from .._loci.genes import HUMAN_FILES, Genes
 from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel, panel_files
 from .._loci.table import Annotations, Loci, StudyFacts
-from .batches import StudyTests, TestBatch, concatenated
+from .batches import StudyTests, TestBatch
 from .fitted_study import FittedStudy
 from .join import join
 from .side import LARGEST_LOG_FACTOR, Scorer
@@ -95,9 +94,10 @@ def _as_tests(points: Points, with_keys: bool = False) -> list[TestBatch]:
     names, codes = np.unique(points["chrom"].astype(str), return_inverse=True)
     columns = {"chrom": Labels(codes, names.tolist()), "pos": points["pos"]}
     if with_keys:
-        from lfdr_nb._tables.whole import keys_of
+        from lfdr_nb._tables.engine import pl
+        from lfdr_nb._tables.whole import name_keys
 
-        columns["key"] = keys_of([str(name) for name in points["id"]])
+        columns["key"] = name_keys(pl.Series([str(name) for name in points["id"]]))
     return [TestBatch(np.zeros(len(codes)), False, columns)]
 
 
@@ -112,10 +112,9 @@ def with_panel_rows(points: Points, panel: Panel | None) -> Points:
 def _agree_by_name(panel: Panel, named: Points) -> Mask:
     """For each of some points whose name the panel has, whether it has the same position there."""
     (tests,) = _as_tests(named, with_keys=True)
-    variants = copy(panel.variants)  # so that its index of names is not kept
-    by_name = join(variants, lambda: [tests], ways=["name"])
-    ours = position_keys(tests.columns["chrom"], named["pos"], variants.as_in_people)
-    return (ours == variants.positions[by_name.rows])[by_name.has_row]
+    by_name = join(panel.named, lambda: [tests], ways=["name"])
+    ours = position_keys(tests.columns["chrom"], named["pos"], panel.variants.as_in_people)
+    return (ours == panel.named.positions[by_name.rows])[by_name.has_row]
 
 
 def _check_panel(panel: Panel, points: Points) -> None:
@@ -207,12 +206,17 @@ def _windows(loci: Loci) -> list[Window]:
 
 
 def _evidence(
-    loci: Loci, scorer: Scorer, factor: BayesFactor, least: float, tests: TestBatch
+    loci: Loci,
+    windows: list[Window],
+    scorer: Scorer,
+    factor: BayesFactor,
+    least: float,
+    tests: TestBatch,
 ) -> tuple[TestBatch, Floats]:
     """A batch's variants that may be in a set, and the sum of its Bayes factors at each locus."""
     study, columns = loci.study, tests.columns
     pos = np.where(np.isnan(tests.z), np.nan, columns["pos"])
-    places, locus = members(_windows(loci), columns["chrom"], pos, study.as_in_people)
+    places, locus = members(windows, columns["chrom"], pos, study.as_in_people)
     size, strongest = study.believed(tests.z[places]), np.zeros(len(loci.leads["z"]))
     np.maximum.at(strongest, loci.members["locus"], study.believed(loci.members["z"]))
     belongs = size <= strongest[locus]
@@ -225,36 +229,39 @@ def _evidence(
         relative *= np.exp(scorer.log_prior(tests.take(places)))
     kept = relative >= least
     some = tests.take(places[kept])
-    found = {"locus": locus[kept], "relative": relative[kept], "pos": some.columns["pos"]}
+    found = {
+        "locus": locus[kept].astype(np.int32),
+        "relative": relative[kept],
+        "pos": some.columns["pos"],
+    }
     some = replace(some, columns=found, rows=some.rows.only_names())
     return some, np.bincount(locus, relative, len(strongest)).astype(float)
 
 
 def _in_sets(candidates: Sequence[TestBatch], totals: Floats, coverage: float) -> Points:
     """The candidates that are in their locus's set, with each one's "pip"."""
-    whole = concatenated(candidates)
-    locus, pos = whole.columns["locus"], whole.columns["pos"]
-    pip = whole.columns["relative"] / totals[locus]
+    locus, pos, pip = (
+        np.concatenate([tests.columns[name] for tests in candidates])
+        for name in ("locus", "pos", "relative")
+    )
+    pip /= totals[locus]
     by_locus = np.argsort(locus, kind="stable")
     sets = [np.empty(0, np.intp)]
     for rivals in np.split(by_locus, np.bincount(locus).cumsum()[:-1]):
         rivals = rivals[np.argsort(pos[rivals], kind="stable")]  # which settles any tie
         sets.append(rivals[smallest_set(pip[rivals], coverage)])
     rows = np.concatenate(sets)
+    found = {"locus": locus[rows], "pos": pos[rows], "pip": pip[rows], "z": np.empty(len(rows))}
+    del locus, pos, pip, by_locus, sets
 
     # A name takes far more room as a Python string, so only the members get theirs.
     names, start = np.empty(len(rows), object), 0
     for tests in candidates:
         here = np.flatnonzero((rows >= start) & (rows < start + len(tests.z)))
-        names[here] = np.fromiter(tests.take(rows[here] - start).names(), object)
+        members = tests.take(rows[here] - start)
+        names[here], found["z"][here] = np.fromiter(members.names(), object), members.z
         start += len(tests.z)
-    return {
-        "id": names,
-        "locus": locus[rows],
-        "pos": pos[rows],
-        "pip": pip[rows],
-        "z": whole.z[rows],
-    }
+    return found | {"id": names}
 
 
 def credible_sets(fitted: FittedStudy, study: StudyTests, loci: Loci, coverage: float) -> Points:
@@ -262,7 +269,8 @@ def credible_sets(fitted: FittedStudy, study: StudyTests, loci: Loci, coverage: 
     factor, least = bayes_factor(fitted), (1 - coverage) / _VARIANTS_IN_A_WINDOW
     if loci.study.informed:  # the lead itself may then count for less than 1
         least *= np.exp(-LARGEST_LOG_FACTOR)
-    each_batch = in_threads(partial(_evidence, loci, fitted.scorer, factor, least), study)
+    evidence = partial(_evidence, loci, _windows(loci), fitted.scorer, factor, least)
+    each_batch = in_threads(evidence, study.with_names())
     candidates, sums = zip(*each_batch, strict=True)
     found = _in_sets(candidates, np.sum(sums, axis=0), coverage)
 

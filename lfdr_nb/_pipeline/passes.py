@@ -13,6 +13,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -29,7 +30,7 @@ from .summaries import StudySummary
 from .table_sources import origin_of
 from .._reading.row_counts import RowBatch, RowCounts
 from .._reading.study import StudyReader
-from .._tables.rows import stays_in_file
+from .._tables.rows import FrameRows, stays_in_file
 from .._writing.safety import is_stream
 from .._writing.tables import OutputTable
 from ..estimators.jackknife import BLOCKS
@@ -50,6 +51,7 @@ class Delivery:
     most_kept: float = 0
     effects: bool = False  # some table will have them
     loci: bool = False
+    names: bool = False  # of every test, for a closer look at the loci
 
 # %% ../../nbs/internals/08_pipeline/21_passes.ipynb #3a30885f
 def _for_the_spool(tests: TestBatch, needs: Collection[str], wanted: Delivery) -> TestBatch:
@@ -83,6 +85,7 @@ class _FileRead(NamedTuple):
     summaries: StudySummary
     row_counts: RowCounts
     spool: Path
+    names: Path
     kinds: Counter[str]  # of the columns, if the output must know them
 
 
@@ -96,28 +99,42 @@ def _read_file(
 ) -> _FileRead:
     summaries, row_counts, kinds = StudySummary(), RowCounts(), Counter[str]()
 
-    def digest(batch: RowBatch) -> tuple[StudySummary, TestBatch, dict[str, int], float]:
+    def digest(batch: RowBatch) -> tuple[Any, ...]:
         tests = tests_of(batch, reader.plan)
         part = summarise(tests, may_be_short=summaries.short)
         needed = wanted.output.kinds(batch.parsed.rows) if wanted.output else {}
-        return part, _for_the_spool(tests, needs, wanted), needed, batch.share_read
+        ids = [column for column in batch.cells.frame.columns if column == reader.plan.id]
+        rows = (
+            replace(tests.rows, table=FrameRows(batch.cells.frame[ids])) if wanted.names else None
+        )
+        return (
+            part,
+            _for_the_spool(tests, needs, wanted),
+            pickle.dumps(rows),
+            needed,
+            batch.share_read,
+        )
 
     def batches() -> Iterator[TestBatch]:
         nonlocal summaries, kinds
-        table = reader.tables[i]
-        for part, tests, needed, share in reader.batches(table, needs, row_counts, digest):
+        each = reader.batches(reader.tables[i], needs, row_counts, digest)
+        for part, tests, rows, needed, share in each:
             summaries += part
             kinds |= Counter(needed)  # the larger of each
+            names_file.write(rows)
             yield tests
             if progress:
                 progress("Reading", (i + share) / len(reader.tables))
 
-    spool = _spool(folder, batches())
-    return _FileRead(summaries, row_counts, spool, kinds)
+    names = folder / uuid.uuid4().hex
+    with names.open("wb") as names_file:
+        spool = _spool(folder, batches())
+    return _FileRead(summaries, row_counts, spool, names, kinds)
 
 # %% ../../nbs/internals/08_pipeline/21_passes.ipynb #40842f24
 class _Job(NamedTuple):
     spool: Path
+    names: Path
     start: int
     joined: Path | None = None
 
@@ -127,6 +144,10 @@ class _Job(NamedTuple):
         for tests in _unspool(self.spool):
             yield replace(tests, start=self.start + done).with_joined(joined, done)
             done += len(tests.z)
+
+    def with_names(self) -> Iterator[TestBatch]:
+        for tests, rows in zip(self.batches(), _unspool(self.names), strict=True):
+            yield replace(tests, rows=rows)
 
 
 def _walk(work: Callable[[Iterable[TestBatch]], Any], job: _Job) -> Any:
@@ -162,6 +183,7 @@ class Passes(Source):
             self._cleanup = cleanup.pop_all()
 
     def close(self) -> None:
+        self.tests.spooled = None
         self._cleanup.close()
 
     def _first_pass(self, needs: set[str]) -> None:
@@ -170,13 +192,16 @@ class Passes(Source):
             needs |= LOCUS_COLUMNS
         if wanted.effects:
             needs.add("beta")
+        if wanted.names:
+            needs.add("name")
+            self.tests.spooled = lambda: chain.from_iterable(job.with_names() for job in self._jobs)
         watched = None if self._client else self.progress
         task = partial(_read_file, reader, needs, wanted, self._folder, watched)
 
         self.summaries, row_counts, kinds = StudySummary(), RowCounts(), Counter[str]()
         self._jobs: list[_Job] = []
         for read in self._map("Reading", task, range(len(reader.tables))):
-            self._jobs.append(_Job(read.spool, row_counts.counts["rows"]))
+            self._jobs.append(_Job(read.spool, read.names, row_counts.counts["rows"]))
             self.summaries += read.summaries
             row_counts.merge(read.row_counts)
             kinds |= read.kinds

@@ -119,7 +119,7 @@ def region(
     check_distance(distance)
     reach = distance + margin
     if isinstance(centre, Place):
-        (chrom, middle), batches = centre, iter(study)
+        (chrom, middle), batches = centre, study.with_names()
     else:
         chrom, middle, batches = _locate(study, centre, reach)
     window = Window(chrom, middle - reach, middle + reach)

@@ -49,7 +49,7 @@ def count_equal(tests: TestBatch) -> int:
 def _summarise_second(batches: Iterable[TestBatch]) -> tuple[StudySummary, int]:
     def of(tests: TestBatch) -> tuple[StudySummary, int]:
         size = np.where(np.isnan(tests.z), np.nan, np.abs(tests.columns["second_z"]))
-        return summarise(replace(tests, z=size, signed=False)), count_equal(tests)
+        return summarise(replace(tests, z=size, signed=False), summaries.short), count_equal(tests)
 
     summaries, equal = StudySummary(), 0
     for part, count in in_threads(of, batches):

@@ -7,10 +7,12 @@ __all__ = ['SecondTable', 'read_second', 'match_second']
 
 # %% ../../nbs/internals/08_pipeline/28_second_table.ipynb #7fe24435
 from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from .._basics.arrays import stacked
 from .._basics.errors import LfdrError, LfdrWarning, disk_errors, flag, template
 from .batches import TestBatch
 from .join import Matching, join
@@ -57,10 +59,9 @@ def read_second(source: Any, flags: Mapping[str, str], more: Collection[str] = (
         needs = {*MATCHING_COLUMNS, *more}
         with disk_errors("read it"):
             each = (reader.batches(table, needs, row_counts, _light) for table in reader.tables)
-            parts = [part for batches in each for part in batches]
-        # A column at a time, so that the whole table is never held twice.
-        columns = {name: np.concatenate([p.pop(name) for p in parts]) for name in list(parts[0])}
-        origin = origin_of(reader, row_counts, np.abs(columns["z"]).max(initial=0))
+            columns = stacked(chain.from_iterable(each))
+        largest = max(columns["z"].max(initial=0), -columns["z"].min(initial=0))
+        origin = origin_of(reader, row_counts, largest)
     except LfdrError as error:
         raise LfdrError(
             f"In the second study: {template(error)} Options name the first study's columns, so "

@@ -52,15 +52,18 @@ def allele_codes(place: int, cells: "Cells", column: str) -> Alleles:
     """The numbers of the alleles in one of the `ALLELE_COLUMNS`."""
     from lfdr_nb._tables.engine import pl
 
-    text = cells.text(column)
+    text = cells.frame[column].cast(pl.String)
     if plain(column) in _NAMES_WITH_ALLELES:
         text = text.str.extract_groups(_IN_NAME).struct.field("other" if place else "effect")
-    text = text.fill_null("")
-    distinct = text.unique()  # which are few, so the slower steps are done on these
-    spelt = distinct.str.to_uppercase()
+    # Nearly every cell is one capital letter, and comparing hashes is the quickest way to see that.
+    seen, codes = text.hash().to_numpy(), np.zeros(len(text), np.uint32)
+    for code, letter in enumerate(pl.Series(list("ACGT")).hash().to_numpy(), start=1):
+        np.putmask(codes, seen == letter, code)
+    others = np.flatnonzero(codes == 0)
+    spelt = text.gather(others).fill_null("").str.strip_chars().str.to_uppercase()
     hashes = (spelt.hash() % 2**31 + _BASES + 1).cast(pl.UInt32)
-    codes = spelt.replace_strict(_CODES, default=hashes, return_dtype=pl.UInt32)
-    return codes.to_numpy()[text.cast(pl.Enum(distinct)).to_physical().to_numpy()]
+    codes[others] = spelt.replace_strict(_CODES, default=hashes, return_dtype=pl.UInt32).to_numpy()
+    return codes
 
 
 def both_alleles(columns: Mapping[str, Any], n: int) -> tuple[Alleles, Alleles]:

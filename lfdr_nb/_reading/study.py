@@ -233,7 +233,8 @@ class StudyReader:
         mentions = self.condition.mentions if self.condition else ()
         as_text = {column for column, kind in mentions if kind != "number"}
         numeric = list({*self.plan.numeric(), *numbers}.intersection(table.columns) - as_text)
-        ids = [column for column in table.columns if "key" in needs and column == self.plan.id]
+        ids = [column for column in table.columns if column == self.plan.id]
+        ids = ids if {"key", "name"} & {*needs} else []
         marks = [column for column, _ in marks_among(table.columns, self.plan.test.column)]
         wanted = _stored_as(table, [*self._columns, *carried.values(), *ids, *marks])
 

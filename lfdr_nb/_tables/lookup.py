@@ -87,6 +87,7 @@ class KeyIndex:
     """Finds the rows that have some keys."""
 
     _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # it carries every bit of a key into the upper ones
+    _MOST_STEPS = 8  # then a search has met a long run of one key, and bisects
 
     def __init__(self, keys: Keys) -> None:
         self._keys = keys
@@ -94,23 +95,38 @@ class KeyIndex:
         self._sorted = self._upper_bits(keys)
         self._sorted |= np.arange(len(keys), dtype=np.uint32)
         self._sorted.sort()
+        bits = max(len(keys).bit_length() - 2, 1)  # so that a range has two to four keys
+        self._shift = np.uint64(64 - bits)
+        edges = np.arange(1 << bits, dtype=np.uint64) << self._shift
+        self._starts = np.searchsorted(self._sorted, edges).astype(np.int32)
 
     def _upper_bits(self, keys: Keys) -> Keys:
         scrambled = keys * self._SCRAMBLE
         scrambled &= ~self._row_bits
         return scrambled
 
+    def _ranks(self, wanted: Keys) -> Places:
+        """How many of our keys lie below each."""
+        ranks = self._starts.take((wanted >> self._shift).view(np.int64)).astype(np.intp)
+        searching = np.flatnonzero(self._sorted.take(ranks, mode="clip") < wanted)
+        for _ in range(self._MOST_STEPS):
+            ranks[searching] += 1
+            seen = self._sorted.take(ranks[searching], mode="clip")
+            searching = searching[seen < wanted[searching]]
+        ranks[searching] = np.searchsorted(self._sorted, wanted[searching])
+        return ranks
+
     def candidates(self, keys: Keys) -> Iterator[tuple[Places, Rows]]:
         """The places of the keys that we have, with the first row of each, and then the next."""
-        wanted, places = self._upper_bits(keys), np.flatnonzero(keys)
-        places = places[np.argsort(wanted[places])]
-        ranks = np.searchsorted(self._sorted, wanted[places])
-        while len(places) and len(self._sorted):
+        places = np.flatnonzero(keys) if len(self._sorted) else np.empty(0, np.intp)
+        wanted = self._upper_bits(keys[places])
+        ranks = self._ranks(wanted)
+        while len(places):
             seen = self._sorted.take(ranks, mode="clip")
-            alike = (ranks < len(self._sorted)) & (seen & ~self._row_bits == wanted[places])
-            places, ranks = places[alike], ranks[alike] + 1
+            alike = (ranks < len(self._sorted)) & (seen & ~self._row_bits == wanted)
+            places, wanted, ranks = places[alike], wanted[alike], ranks[alike] + 1
             rows = (seen[alike] & self._row_bits).astype(np.int32)
-            equal = self._keys[rows] == keys[places]
+            equal = self._keys.take(rows) == keys.take(places)
             yield places[equal], rows[equal]
 
 # %% ../../nbs/internals/04_tables/08_small_tables.ipynb #ee2371bd

@@ -183,6 +183,9 @@ class OutputTable:
         yield BGZIP_END if self._suffix in (".gz", ".bgz") else b""
 
 # %% ../../nbs/internals/06_writing/04_tables.ipynb #314d7f45
+_ROWS_AT_ONCE = 50_000  # so that long credible sets are never all in memory as text
+
+
 def safe_cell(value: Any, csv: bool) -> Any:
     """A cell that a spreadsheet will not run as a formula."""
     if csv and isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r")):
@@ -202,12 +205,17 @@ def write_frame(frame: Any, path: Path) -> None:
     is_text = path.suffix.lower() not in (".parquet", ".xlsx")
 
     def cells_of(values: Any) -> Any:
-        cells = values.tolist()
         if values.dtype.kind in "biuf":
-            return cells
+            return values
+        cells = values.tolist()
         if is_text and "" in cells:  # which polars would write as two quotes
             cells = [None if cell == "" else cell for cell in cells]
         return [safe_cell(cell, csv) for cell in cells] if csv else cells
 
-    cells = {name: pl.Series(cells_of(values), strict=False) for name, values in columns.items()}
-    output.write([output.piece(pl.DataFrame(cells))])
+    def piece(rows: slice) -> Piece:
+        cells = {name: cells_of(values[rows]) for name, values in columns.items()}
+        return output.piece(pl.DataFrame(cells, strict=False))
+
+    length = max(map(len, columns.values()))
+    step = _ROWS_AT_ONCE if is_text else length + 1  # a typed column must be judged as a whole
+    output.write(piece(slice(start, start + step)) for start in range(0, max(length, 1), step))

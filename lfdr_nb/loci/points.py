@@ -164,17 +164,17 @@ def members(
 ) -> tuple[Places, Places]:
     """The places of the tests in some window, in their own order, and that window's number."""
     of_code = np.append(numbered(chrom.names, as_in_people), -1)
-    placed = np.flatnonzero(pos > 0)
-    # Complex numbers sort by their real part first, which keeps chromosomes apart.
-    spots = of_code[chrom.codes[placed]] + 1j * pos[placed]
-    order = np.argsort(spots, kind="stable")  # which is quick if they are in order already
-
     numbers = numbered((window.chrom for window in windows), as_in_people)
     ends = np.array([[w.start, w.end] for w in windows]).reshape(-1, 2).clip(0, LONGEST_CHROMOSOME)
-    first = np.searchsorted(spots[order], numbers + 1j * ends[:, 0])
-    last = np.searchsorted(spots[order], numbers + 1j * ends[:, 1], side="right")
-    places = placed[
-        np.concatenate([order[:0], *(order[a:b] for a, b in zip(first, last, strict=True))])
-    ]
-    in_turn = np.argsort(places, kind="stable")
-    return places[in_turn], np.repeat(np.arange(len(windows)), last - first)[in_turn]
+
+    places, holders = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
+    for number in np.intersect1d(of_code, numbers):
+        on_it = np.flatnonzero((of_code == number)[chrom.codes] & (pos > 0))
+        on_it = on_it[np.argsort(pos[on_it], kind="stable")]  # quick if they are in order already
+        along, its_windows = pos[on_it], np.flatnonzero(numbers == number)
+        first = np.searchsorted(along, ends[its_windows, 0])
+        last = np.searchsorted(along, ends[its_windows, 1], side="right")
+        places += [on_it[a:b] for a, b in zip(first, last, strict=True)]
+        holders.append(np.repeat(its_windows, last - first))
+    in_turn = np.argsort(np.concatenate(places), kind="stable")
+    return np.concatenate(places)[in_turn], np.concatenate(holders)[in_turn]
