@@ -177,8 +177,8 @@ def fit_then_ask(path: str) -> dict[str, Any]:
 def stages(path: str, folder: str) -> dict[str, Any]:
     """The steps of lfdr fit with every output, one after another."""
     clock = Clock()
-    from lfdr_nb._pipeline.files import Run, fit_files, write_hits
-    from lfdr_nb._pipeline.options import Options
+    from lfdr_nb._fitting.options import Options
+    from lfdr_nb._results.files import Run, fit_files, write_hits
 
     def progress(stage: str, share: float) -> None:
         if stage == "Scoring":

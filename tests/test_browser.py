@@ -59,7 +59,7 @@ ONE_OF_EACH_KIND = [
     "12_lessons/teaching.html",
     "13_reference/03_api.html",
     "13_reference/11_bibliography.html",
-    "internals/13_tutorials/02_exercises.html",
+    "internals/15_tutorials/02_exercises.html",
 ]
 
 

@@ -156,7 +156,7 @@ def test_workers_need_no_copy_of_a_workbook(client, here, monkeypatch):
 
 
 def test_workers_that_keep_dying(files, monkeypatch):
-    monkeypatch.setattr("lfdr_nb._pipeline.passes._read_file", lambda *_, **__: os._exit(1))
+    monkeypatch.setattr("lfdr_nb._study.files._read_file", lambda *_, **__: os._exit(1))
     # A cluster of its own, since dask does not always bring back the last worker to die.
     with two_workers() as client, pytest.raises(lfdr.LfdrError, match="died"):
         lfdr.fit_file(files[0], client=client)

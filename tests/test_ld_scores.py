@@ -17,7 +17,7 @@ from scipy import stats
 
 import lfdr_nb as lfdr
 from lfdr_nb._basics import downloads
-from lfdr_nb._reading import score_files
+from lfdr_nb._study import ld_scores as score_files
 
 N = 88_000
 
