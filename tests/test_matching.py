@@ -97,6 +97,25 @@ def test_unchecked_signs_cannot_hide_an_overlap():
     assert np.mean(effects[0][result.qvalue <= 0.05] == 0) < 0.07
 
 
+def scored_again(result, first, second):
+    result.save("fit.json")
+    lfdr.load("fit.json").score_file(write("a.tsv", first), "o.tsv", given=write("b.tsv", second))
+    return pd.read_csv("o.tsv", sep="\t")["lfdr"]
+
+
+def test_a_saved_fit_drops_the_signs_that_it_dropped(here):
+    first, second, _ = two_studies(overlap=0.5, n=100_000)
+    scrambled = swapped(second, np.arange(len(second)) % 2 == 0).drop(columns=ALLELES)
+    result = lfdr.fit(first, given=scrambled)
+    assert np.allclose(scored_again(result, first, scrambled), result.lfdr, rtol=1e-5)
+
+
+def test_a_few_new_tests_keep_the_strand_of_the_whole_study(here):
+    result = fit(SECOND)
+    few = np.flatnonzero(IS_PALINDROME & (result.lfdr < 0.5))[:20]
+    assert np.allclose(scored_again(result, FIRST.iloc[few], SECOND), result.lfdr[few], rtol=1e-5)
+
+
 @pytest.mark.parametrize(
     ("second", "message"),
     [

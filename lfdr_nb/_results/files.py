@@ -167,7 +167,8 @@ def _first_pass(
     table = None if run.output is None else _scored_table(run.output, reader, run.effects, more)
     wanted = Delivery(table, run.most_kept, run.effects, run.loci, run.names)
     with disk_errors("write a temporary file"):
-        source = Passes(FileTests(reader, files), wanted, run.client, run.progress, options.needs)
+        tests = FileTests(reader, files, options.needs)
+        source = Passes(tests, wanted, run.client, run.progress, options.needs)
         with closing(source):
             yield source
 

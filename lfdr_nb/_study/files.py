@@ -27,6 +27,7 @@ from numpy.typing import NDArray
 from .._basics.arrays import in_threads
 from .._basics.errors import AnyPath, LfdrError
 from .._loci.table import LOCUS_COLUMNS
+from .._reading.carried import MATCHING_COLUMNS
 from .._reading.plan import ColumnPlan
 from .._reading.row_counts import RowBatch, RowCounts
 from .._reading.study import StudyReader
@@ -118,7 +119,11 @@ def tests_of(batch: RowBatch, plan: ColumnPlan) -> TestBatch:
 class FileTests(StudyTests):
     """The tests in a study's files, read anew on each walk."""
 
-    def __init__(self, study: StudyReader, files: Sequence[AnyPath]) -> None:
+    def __init__(
+        self, study: StudyReader, files: Sequence[AnyPath], needs: Collection[str] = ()
+    ) -> None:
+        # What served only to join another table is not read again.
+        self._needs = SHOWN_COLUMNS | set(needs).difference(MATCHING_COLUMNS)
         self.reader, self.named = study, study.plan.carried
         self.joined: Mapping[str, Any] = {}  # columns from another table, for every row
         self.spooled: Callable[[], Iterator[TestBatch]] | None = None  # while a spool has the names
@@ -134,7 +139,7 @@ class FileTests(StudyTests):
                 yield tests.with_joined(self.joined, start)
                 start += len(batch.z)
 
-        return (numbered(self.reader.batches(t, SHOWN_COLUMNS)) for t in self.reader.tables)
+        return (numbered(self.reader.batches(t, self._needs)) for t in self.reader.tables)
 
     def with_names(self) -> Iterator[TestBatch]:
         return self.spooled() if self.spooled else iter(self)
