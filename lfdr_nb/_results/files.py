@@ -87,7 +87,7 @@ def _second_pass(source: Passes, fitted: FittedStudy, rule: Rule) -> Result:
         picker = Picker(fitted.null if is_own_fit else Calibration(source.summaries))
     light = replace(scorer, null=replace(scorer.null, summaries=StudySummary()))
     scored_files = source.each_batch(_Scoring(light, rule, source.output, picker).batch)
-    picked: list[list[Any]] = [[] for _ in source.tests.paths]
+    picked: list[list[Any]] = [[] for _ in source.tests.reader.tables]
     found = Counter[str]()
 
     def pieces() -> Iterator[Any]:
