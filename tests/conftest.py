@@ -3,10 +3,12 @@ import json
 import os
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 from nbclient.exceptions import CellExecutionError
 
+from lfdr_nb._basics import downloads
 from lfdr_nb._basics.downloads import NoData
 from lfdr_nb._command.main import run
 from tools import ROOT
@@ -52,6 +54,18 @@ def pytest_runtest_makereport(item, call):
     if report.skipped and os.environ.get("LFDR_NB_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"No test may skip here: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch):
+    """Stop a test that goes online and misses its own server, before it asks another host."""
+    download = downloads._download
+
+    def guarded(url, *rest):
+        assert urlsplit(url).hostname == "127.0.0.1", f"A test asked for {url}"
+        download(url, *rest)
+
+    monkeypatch.setattr(downloads, "_download", guarded)
 
 
 @pytest.fixture(scope="session")

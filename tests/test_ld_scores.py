@@ -16,7 +16,6 @@ from samples import codes, read_cells, text
 from scipy import stats
 
 import lfdr_nb as lfdr
-from lfdr_nb._basics import downloads
 from lfdr_nb._study import ld_scores as score_files
 
 N = 88_000
@@ -176,8 +175,10 @@ def test_a_selection_is_refused(scores):
     study = simulated(scores)
     study = study.assign(P=2 * stats.norm.sf(abs(study["Z"])), BETA=study["Z"] / 9, SE=1 / 9)
     top = study[study["P"] < 0.1]
+    with pytest.raises(lfdr.LfdrError, match="LD score regression needs the bulk of the tests"):
+        lfdr.fit(top, ld_scores=scores, total_tests=N)
+
     calls = [
-        (top, {"total_tests": N}),
         (top, {"method": "mixture"}),
         (study[abs(study["BETA"]) > 0.02], {}),
         (study, {"where": "P > 1e-8"}),
@@ -214,9 +215,7 @@ def test_the_command_saved_fits_and_many(cli, scores):
 
 
 def test_the_european_scores_are_downloaded_once(here, scores, monkeypatch):
-    source = (
-        "served/JonJala/mtag/9e17f3cf1fbcf57b6bc466daefdc51fd0de3c5dc/ld_ref_panel/eur_w_ld_chr"
-    )
+    source = "served/eur_w_ld_chr"
     write_folder(scores, source)
     files = [Path(source, f"{i}.l2.ldscore.gz").read_bytes() for i in range(1, 23)]
     checksums = [hashlib.sha256(content).hexdigest() for content in files]
@@ -227,7 +226,7 @@ def test_the_european_scores_are_downloaded_once(here, scores, monkeypatch):
 
     handler = partial(SimpleHTTPRequestHandler, directory=here / "served")
     with HTTPServer(("127.0.0.1", 0), handler) as server:
-        monkeypatch.setattr(downloads, "GITHUB_RAW", f"http://127.0.0.1:{server.server_port}/")
+        monkeypatch.setenv("LFDR_NB_MIRROR", f"http://127.0.0.1:{server.server_port}/")
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         assert line(simulated(scores), ld_scores="eur")["n"] == N
         server.shutdown()
