@@ -94,7 +94,7 @@ ADVICE = {
     "terms": Advice(in_turns(a={"z": NOISE}, b={"z": Z}), "rows with --test", "--test b"),
     "tissues": Advice(
         in_turns(a={"z": Z + NOISE / 99}, b={"z": Z}).rename(columns={"TEST": "tissue"}),
-        "They were pooled",
+        "Pooled as one study",
     ),
     "no kinds": Advice(table(z=Z), "--test needs a column", " ", "--test ADD"),
     "top hits": Advice(cut(), "with --total-tests", TOTAL),

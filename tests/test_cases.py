@@ -57,9 +57,9 @@ def test_floor(fit, shared):
 
 
 def test_rare_variants(fit):
-    message = said(fit("rare_variants"), "rare_variants")
-    assert "may be false" in message
-    assert fit("rare_variants", where=message.split('"')[1]).discoveries().empty
+    with pytest.raises(lfdr.LfdrError, match="may be false") as caught:
+        fit("rare_variants")
+    assert fit("rare_variants", where=str(caught.value).split('"')[1]).discoveries().empty
 
 
 def test_prefiltered(fit):

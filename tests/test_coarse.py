@@ -94,7 +94,7 @@ def test_the_filter_for_rare_variants_removes_their_false_discoveries(here, colu
     carriers = rng.choice([3, 8, 15, 5000, 9000], 30_000)
     z = (rng.binomial(carriers, 0.01) - 0.01 * carriers) / np.sqrt(0.0099 * carriers)
     table = pd.DataFrame({"z": z, column: carriers if column == "MAC" else 1 - carriers / 1e5})
-    result = lfdr.fit_file(write("a.tsv", table))
+    result = lfdr.fit_file(write("a.tsv", table), method="mixture")
     message = result.warnings[codes(result).index("rare_variants")].message
     assert len(result.discoveries()) > 50
     assert lfdr.fit_file("a.tsv", where=message.split('"')[1]).discoveries().empty

@@ -290,7 +290,8 @@ def test_names_and_positions_in_columns_of_unknown_name():
 def test_repeats_that_no_column_explains(column, stacked):
     parts = [pd.DataFrame({column: NAMES, "Z": RNG.normal(mean, 1, N)}) for mean in (0, 0, 3)]
     table = pd.concat(parts) if stacked else pd.concat(parts).sort_index(kind="stable")
-    assert "has 3 rows" in str(lfdr.fit(table.reset_index(drop=True)).warnings[0])
+    with pytest.raises(lfdr.LfdrError, match="has 3 rows"):
+        lfdr.fit(table.reset_index(drop=True))
 
 
 def test_repeats_that_a_column_explains():

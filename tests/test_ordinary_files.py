@@ -47,7 +47,8 @@ def test_an_empty_file_among_several(here, content):
 
 
 def test_a_pattern_that_the_shell_left_alone(cli):
-    write("chr1.tsv", study()), write("chr2.tsv", study(seed=1)), write("chr[1].tsv", study(500))
+    whole = study()
+    write("chr1.tsv", whole[::2]), write("chr2.tsv", whole[1::2]), write("chr[1].tsv", study(500))
     assert cli("fit", "chr?.tsv", "--json").data["reading"]["files"] == ["chr1.tsv", "chr2.tsv"]
     assert cli("fit", "chr[1].tsv", "--json").data["n"] == 500
     assert "none*.tsv" in cli("fit", "none*.tsv", status=2).err
@@ -81,13 +82,14 @@ def test_a_last_line_that_is_cut(here, end):
 @pytest.mark.parametrize("dropped", [[], ["POS"], ["POS", "SNP"]])
 def test_an_earlier_output_among_the_inputs(cli, dropped):
     cli("fit", write("chr1.tsv", study().drop(columns=dropped)), "-o", "chr_all.tsv")
-    assert cli("fit", "chr*.tsv").out.count("repeated_variants") == 1
+    assert cli("fit", "chr*.tsv", status=2).err.count("earlier output") == 1
 
 
 @pytest.mark.parametrize("dropped", [[], ["POS"]])
 def test_repeated_hits_are_told_from_two_traits(here, dropped):
     table = study(50_000).drop(columns=dropped)
     write("a.tsv", table), write("hits.tsv", table[table["P"].astype(float) < 1e-10])
-    assert "repeated_variants" in codes(lfdr.fit_file(["a.tsv", "hits.tsv"]))
+    with pytest.raises(lfdr.LfdrError, match="repeat another row's variant"):
+        lfdr.fit_file(["a.tsv", "hits.tsv"])
     write("other.tsv", study(50_000, seed=1).drop(columns=dropped))
-    assert [w.code for w in lfdr.fit_file(["a.tsv", "other.tsv"]).warnings] == ["pooled_traits"]
+    assert codes(lfdr.fit_file(["a.tsv", "other.tsv"], method="mixture")) == ["pooled_traits"]

@@ -35,7 +35,8 @@ def test_a_marked_row_is_skipped_and_counted(here, column, sound, failed, flags)
 
 def test_a_mark_in_only_one_of_the_files(here):
     marked = study(seed=1).assign(ERRCODE=["UNFINISHED", "."] * 1000, **{"Is.SPA": "false"})
-    assert lfdr.fit_file([write("a.tsv", study()), write("b.tsv", marked)]).n == 3000
+    files = [write("a.tsv", study()), write("b.tsv", marked.assign(CHR="X"))]
+    assert lfdr.fit_file(files).n == 3000
 
 
 @pytest.mark.parametrize("flags", [{}, {"beta": "BETA", "se": "SE"}])

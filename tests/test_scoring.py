@@ -47,4 +47,4 @@ def test_our_own_columns_are_no_rivals(cli):
 def test_two_traits_are_not_pooled_in_silence(cli):
     table = pd.DataFrame({"SNP": [f"v{i}" for i in range(2000)], "Z": simulated_z()[:2000]})
     other = write("b.tsv", table.assign(Z=table["Z"].to_numpy()[::-1]))
-    assert "lfdr many" in " ".join(cli("fit", write("a.tsv", table), other).out.split())
+    assert "lfdr many" in " ".join(cli("fit", write("a.tsv", table), other, status=2).err.split())

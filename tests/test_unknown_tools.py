@@ -133,8 +133,9 @@ def test_few_cases_make_even_common_variants_unsound(rng):
     expected = 2 * 150 * frequency
     z = (rng.poisson(expected) - expected) / np.sqrt(expected)
     table = pd.DataFrame({"AF_Allele2": frequency, "N_case": 150, "z": z})
-    (advice,) = [w.message for w in read(table).warnings if w.code == "rare_variants"]
-    filtered = read(table, where=advice.split('"')[1])
+    with pytest.raises(lfdr.LfdrError, match="Rare variants") as caught:
+        read(table)
+    filtered = read(table, where=str(caught.value).split('"')[1])
     assert filtered.n > N and filtered.discoveries().empty
 
 

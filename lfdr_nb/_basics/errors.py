@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['AnyPath', 'IN_BROWSER', 'either', 'command', 'flag', 'at_the_command_line', 'worded', 'LfdrError', 'LfdrWarning',
-           'template', 'ignored_argument', 'check_level', 'disk_errors', 'check_not_in_browser', 'check_not_forked']
+           'template', 'ignored_argument', 'flaw', 'reworded', 'flaws_among', 'refusal_for', 'check_level',
+           'disk_errors', 'check_not_in_browser', 'check_not_forked']
 
 # %% ../../nbs/internals/01_basics/01_errors.ipynb #decc23a2
 import os
@@ -118,6 +119,8 @@ class LfdrWarning(UserWarning):
     ['no_signal']
     """
 
+    _is_flaw = False
+
     def __init__(self, code: str, message: str) -> None:
         self.code = code
         self.written = worded(message, "shell")
@@ -145,6 +148,30 @@ def template(problem: LfdrError | LfdrWarning) -> str:
 def ignored_argument(name: str, reason: str) -> LfdrWarning:
     """The warning for an argument that could have no effect. `name` comes from `flag`."""
     return LfdrWarning("ignored_argument", f"{name} was ignored, because {reason}.")
+
+# %% ../../nbs/internals/01_basics/01_errors.ipynb #7a771792
+def flaw(code: str, message: str) -> LfdrWarning:
+    """A finding that would make a stated error rate false."""
+    warning = LfdrWarning(code, message)
+    warning._is_flaw = True
+    return warning
+
+
+def reworded(warning: LfdrWarning, message: str) -> LfdrWarning:
+    """The same finding, in other words."""
+    return (flaw if warning._is_flaw else LfdrWarning)(warning.code, message)
+
+
+def flaws_among(notes: list[LfdrWarning]) -> list[LfdrWarning]:
+    return [note for note in notes if note._is_flaw]
+
+
+def refusal_for(flaws: list[LfdrWarning]) -> LfdrError:
+    """The error that gives each flaw with its remedy."""
+    return LfdrError(
+        f"Cannot fit. {' '.join(map(template, flaws))} If you know that the tests are sound, name "
+        f"a method, as in {flag('method', word='mixture')}, to get an answer with a warning."
+    )
 
 # %% ../../nbs/internals/01_basics/01_errors.ipynb #f120dcdf
 def check_level(u: object) -> None:

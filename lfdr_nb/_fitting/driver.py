@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
-from .._basics.errors import LfdrError, LfdrWarning, flag, template
+from .._basics.errors import LfdrError, LfdrWarning, flag, flaws_among, refusal_for, template
 from .._basics.labels import class_name
-from .._basics.rule import Rule
+from .._basics.rule import USUAL_RULE, Rule
 from lfdr_nb._fitting.calibration import (
     Calibration,
     calibrate_tail,
@@ -170,14 +170,18 @@ def fit_source(source: Source, options: Options) -> FittedStudy:
     options = options.with_scores_read()
     settings, ld_scores = options.settings, options.ld_scores
     origin = source.origin
-    origin = source.origin
     null, notes = _calibrate(source, settings, ld_scores)
     verdict = about_intercept = None
     if null.ld_fit:
         facts = null.ld_fit, null.inflation, settings.inflation is not None
         verdict, about_intercept = judge_intercept(*facts), check_intercept(*facts)
     describe_width = partial(_describe_width, origin.variants, verdict)
-    pooled = estimate(null.corrected, settings, null.redundancy, origin.two_sided, describe_width)
+    try:
+        pooled = estimate(
+            null.corrected, settings, null.redundancy, origin.two_sided, describe_width
+        )
+    except LfdrError as error:  # of which a flaw in the input may well be the cause
+        raise LfdrError(" ".join(map(template, [error, *flaws_among(origin.notes)]))) from None
     notes = [*origin.notes, *notes, *pooled.warnings, *filter(None, [about_intercept])]
 
     side: Side = Pooled(pooled)
@@ -185,7 +189,12 @@ def fit_source(source: Source, options: Options) -> FittedStudy:
         side, about_it = kind.fit(side, Study(source, null, settings, options.inputs, ld_scores))
         notes += about_it
     notes += options.notes
-    return FittedStudy(settings, null, side, notes, origin.variants, origin.two_sided)
+    fitted = FittedStudy(settings, null, side, notes, origin.variants, origin.two_sided)
+
+    flaws = flaws_among(notes)
+    if flaws and settings.method == "auto" and fitted.scorer.rough_count(USUAL_RULE):
+        raise refusal_for(flaws)
+    return fitted
 
 # %% ../../nbs/internals/09_fitting/10_driver.ipynb #574ec8bc
 def options_for_scoring(

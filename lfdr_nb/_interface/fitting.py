@@ -76,7 +76,8 @@ def fit(
         `table`, give a column's name. A matrix is fitted as one study, and its scores keep
         its shape.
     method : {"auto", "mm", "ml", "hb", "mixture", "one-sided"}
-        "auto" takes the method of moments where it fits, and otherwise the mixture.
+        "auto" takes the method of moments where it fits, and otherwise the mixture. It refuses
+        a study with a flaw that would make its list false. A named method only warns.
         "one-sided" is for the p-values of one-sided tests, gene tests and other joint tests.
     bounds : (float, float), optional
         Limits on λ for "ml". By default they come from the data.

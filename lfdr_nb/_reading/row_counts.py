@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Keys, scrambled
-from .._basics.errors import LfdrError, LfdrWarning, command, flag
+from .._basics.errors import LfdrError, LfdrWarning, command, flag, flaw
 from .plan import ColumnPlan
 from .row_kinds import several_tests
 from .unsound import rare_variant_warning
@@ -28,6 +28,7 @@ _KEPT = 1000  # rows in each sample, which gives a share to about 1%
 _ABOVE = (0, 4, 6)  # in |z|: all the tests, the strong ones, and the very strong
 _FEWEST_COPIES = 5  # a few rows are repeated in most files
 _LEAST_COPIED_SHARE = 0.03
+_EXCESS_OF_STRONG_COPIES = 1 / 6  # it raises their odds by a fifth, which turns 5% into 6%
 _FEWEST_SHARED = 50  # variants, so that two short files are not judged by a handful
 _SEVERAL_ROWS_EACH = 0.25  # a share of repeats far above that of variants with three alleles
 _FEWEST_ALIKE, _MOSTLY_ALIKE = 15, 0.6  # variants; a missing statistic leaves some a row short
@@ -83,18 +84,23 @@ class RowSample:
         return usual if is_pattern else 1
 
     def warnings(self) -> list[LfdrWarning]:
-        """A warning if more than a few rows are copies."""
-        for numbers, least in zip(self.numbers, _ABOVE, strict=True):
-            copies = _copies(numbers)
-            if copies >= max(_FEWEST_COPIES, _LEAST_COPIED_SHARE * len(numbers)):
-                rows = f"rows with |z| > {least}" if least else "rows"
-                message = (
-                    f"About {copies / len(numbers):.0%} of the {rows} repeat another row's variant "
-                    "and statistic. Each copy counts as a test, which distorts the counts and the "
-                    "fit. Check that no input is an earlier output, or overlaps another."
-                )
-                return [LfdrWarning("repeated_variants", message)]
-        return []
+        """A warning if more than a few rows are copies, which is a flaw if strong ones are."""
+        copies = np.array([_copies(numbers) for numbers in self.numbers])
+        shares = copies / [max(len(numbers), 1) for numbers in self.numbers]
+        are_many = (copies >= _FEWEST_COPIES) & (shares >= _LEAST_COPIED_SHARE)
+        if not are_many.any():
+            return []
+
+        # Copies that fall on strong and weak rows alike leave the histogram's shape as it was.
+        add_signal = are_many & (shares > shares[0] + _EXCESS_OF_STRONG_COPIES)
+        first = (add_signal if add_signal.any() else are_many).argmax()
+        rows = f"rows with |z| > {_ABOVE[first]}" if _ABOVE[first] else "rows"
+        message = (
+            f"About {shares[first]:.0%} of the {rows} repeat another row's variant and statistic. "
+            "Each copy counts as a test, which distorts the counts and the fit. Check that no "
+            "input is an earlier output, or overlaps another."
+        )
+        return [(flaw if add_signal.any() else LfdrWarning)("repeated_variants", message)]
 
 # %% ../../nbs/internals/05_reading/12_row_counts.ipynb #27b596f8
 @dataclass
@@ -174,15 +180,15 @@ class RowCounts:
         return [*plan.notes, *_reading_warnings(self, plan), *_study_warnings(self, plan)]
 
     def chosen_by_effect(self, plan: ColumnPlan) -> list[LfdrWarning]:
-        """A warning if the small effects are gone. That matters only to a fit of a whole study."""
+        """A flaw if the small effects are gone. That matters only to a fit of a whole study."""
         if not (plan.sign and plan.small_effect) or self.counts["small_effect"]:
             return []
         message = (
             f"No effect in {plan.sign.column} is smaller than {plan.small_effect:.2g}, so the "
-            "rows seem to have been chosen by their effects. That removes mostly null tests, and "
+            "rows seem to be a selection by effect. That removes mostly null tests, and "
             "makes false discoveries. Export every test, with no threshold."
         )
-        return [LfdrWarning("selected_by_effect", message)]
+        return [flaw("selected_by_effect", message)]
 
 # %% ../../nbs/internals/05_reading/12_row_counts.ipynb #ac1cc7fd
 _FAULTS = ("impossible", "not_a_number", "wrong_field_count")
@@ -270,25 +276,27 @@ def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
             f"Unlike the other inputs, {', '.join(plan.scored_already[:3])} has been scored "
             "already. If it is an earlier output, its tests now count twice. Leave it out."
         )
-        warnings = [LfdrWarning("repeated_variants", message)]
+        warnings = [flaw("repeated_variants", message)]
     else:
         warnings = rows.sample.warnings()
     if rows.counts["same_variants"] and not warnings:
         message = (
-            "The files hold the same variants with other statistics, and were pooled as one "
-            f"study. If they are separate traits, fit each by itself, with {command('many')}."
+            "The files hold the same variants with other statistics. If they are separate "
+            "traits, the rate of a pooled list holds for neither. Fit each by itself, with "
+            f"{command('many')}."
         )
-        warnings.append(LfdrWarning("pooled_traits", message))
+        may_be_parted = "class" in plan.carried  # the classes may well be those traits
+        warnings.append((LfdrWarning if may_be_parted else flaw)("pooled_traits", message))
     elif plan.watched and not warnings and rows.sample.repeats_variants():
         warnings.append(several_tests(plan.watched))
     elif plan.one_row_each and not warnings and rows.sample.rows_each() > 1:
         message = (
             f"Each variant or gene has {rows.sample.rows_each()} rows, with other statistics, and "
-            "we found no column that says which row is which. All were fitted as tests, so rows "
+            "we found no column that says which row is which. Taken as tests, rows "
             "for covariates would count as discoveries. Keep one row for each, or choose them with "
             f"{flag('where')}."
         )
-        warnings.append(LfdrWarning("several_tests", message))
+        warnings.append(flaw("several_tests", message))
     if plan.rarity:
         warnings += rare_variant_warning(rows.counts, plan.rarity)
     return warnings

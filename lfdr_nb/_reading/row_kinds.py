@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._basics.errors import LfdrError, LfdrWarning, flag
+from .._basics.errors import LfdrError, LfdrWarning, flag, flaw
 from .formats import GENERIC, suggests
 from .plan import RowChoice
 from .roles import MOST_COLUMNS_TRIED, Roles
@@ -162,13 +162,13 @@ def _about_further_tests(kinds: RowKinds, chosen: str | None) -> list[LfdrWarnin
 
 
 def several_tests(column: str, labels: str = "") -> LfdrWarning:
-    """The warning for different tests of each variant that were pooled."""
+    """The flaw of pooling different tests of each variant."""
     message = (
-        f"Each variant or gene has several rows, which differ in the column {column}{labels}. They "
-        "were pooled as one study, so a row for a covariate would count as a discovery. Choose "
+        f"Each variant or gene has several rows, which differ in the column {column}{labels}. "
+        "Pooled as one study, a row for a covariate would count as a discovery. Choose "
         f"one kind with {flag('test')}, or fit each by itself with {flag('by', column)}."
     )
-    return LfdrWarning("several_tests", message)
+    return flaw("several_tests", message)
 
 # %% ../../nbs/internals/05_reading/07_row_kinds.ipynb #2a85f5a0
 def _could_name_tests(sample: StatisticCells) -> list[str]:

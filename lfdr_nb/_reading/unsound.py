@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._basics.arrays import Floats, Places
-from .._basics.errors import LfdrWarning, flag
+from .._basics.errors import LfdrWarning, flag, flaw
 from .formats import in_sql, likely_tests, recognise, words_of
 from .plan import Rarity
 from .._tables.cells import Cells
@@ -85,10 +85,14 @@ def marked(cells: Cells, marks: Sequence[tuple[str, str]]) -> NDArray[np.bool_]:
     return failed
 
 # %% ../../nbs/internals/05_reading/04_unsound.ipynb #3609f077
+def _leave_out(condition: str) -> str:
+    return f"Leave them out with {flag('where', condition)}, joined by AND to any other condition."
+
+
 def possible_marks(
     sample: Cells, settled: Collection[str] = (), test: str = ""
 ) -> list[LfdrWarning]:
-    """A warning if some rows carry what may be a mark of failure, outside the `settled` columns."""
+    """A flaw if some rows carry what may be a mark of failure, outside the `settled` columns."""
     for column in sample.frame.columns:
         if not re.search(_UNSOUND, plain(column)) or "failure" in plain(column):  # as of the heart
             continue
@@ -101,11 +105,10 @@ def possible_marks(
         if marking and values.n_unique() <= len(["yes", "no", "missing"]):
             condition = f"{in_sql(column)} != '{marking[0]}'"
             message = (
-                f"The column {column} seems to mark some rows as unsound, and they were used. If "
-                "it is about this test, discoveries among them may be false. Leave them out with "
-                f"{flag('where', condition)}."
+                f"The column {column} seems to mark some rows as unsound. If it is about this "
+                f"test, discoveries among them may be false. {_leave_out(condition)}"
             )
-            return [LfdrWarning("marked_rows", message)]
+            return [flaw("marked_rows", message)]
     return []
 
 # %% ../../nbs/internals/05_reading/04_unsound.ipynb #41df5cc5
@@ -186,7 +189,7 @@ def _by_band(counts: Counter[str], p: float, rarity: Rarity) -> Places:
 
 
 def rare_variant_warning(counts: Counter[str], rarity: Rarity) -> list[LfdrWarning]:
-    """A warning, with the filter to use, if rare variants have too many strong results."""
+    """A flaw, with the filter to use, if rare variants have too many strong results."""
     tests = _by_band(counts, 1, rarity)
     if not tests.any():
         return []
@@ -212,7 +215,7 @@ def rare_variant_warning(counts: Counter[str], rarity: Rarity) -> list[LfdrWarni
         "Rare variants have too many small p-values: "
         f"{_by_band(counts, p, rarity)[:dropped].sum():,} are below {p:g}, where about "
         f"{usual * tests[:dropped].sum():,.0f} are expected. With few carriers or few cases the "
-        "test is not normal, and discoveries among them may be false. Leave them out with "
-        f"{flag('where', condition)}."
+        "test is not normal, and discoveries among them may be false. "
+        f"{_leave_out(condition)}"
     )
-    return [LfdrWarning("rare_variants", message)]
+    return [flaw("rare_variants", message)]

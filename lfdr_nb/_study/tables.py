@@ -22,6 +22,7 @@ from lfdr_nb._basics.errors import (
     disk_errors,
     flag,
     ignored_argument,
+    reworded,
     template,
 )
 from .._loci.table import LOCUS_COLUMNS
@@ -223,8 +224,7 @@ class SecondTable(Lookup):
     def notes(self) -> list[LfdrWarning]:
         """What the reader had to say of it."""
         return [
-            LfdrWarning(note.code, f"In the second study: {template(note)}")
-            for note in self.origin.notes
+            reworded(note, f"In the second study: {template(note)}") for note in self.origin.notes
         ]
 
 

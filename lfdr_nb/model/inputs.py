@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, chunkwise
-from .._basics.errors import LfdrError, LfdrWarning
+from .._basics.errors import LfdrError, LfdrWarning, flaw
 from . import statistics
 
 # %% ../../nbs/internals/02_model/02_inputs.ipynb #78c4e23a
@@ -116,7 +116,7 @@ def _look_like_ratios(effects: Floats) -> bool:
 
 _RATIOS = (
     "beta is always positive and centred on 1, as odds ratios are. If that is what it holds, "
-    "these scores are far too confident: pass its logarithm."
+    "the scores would be far too confident. Pass its logarithm."
 )
 
 # %% ../../nbs/internals/02_model/02_inputs.ipynb #c7deaef8
@@ -211,7 +211,7 @@ def to_z(**given: Any) -> Statistics:
 
     warnings = []
     if "beta" in arrays and _look_like_ratios(arrays["beta"][:_EFFECTS_SAMPLED]):
-        warnings.append(LfdrWarning("odds_ratios", _RATIOS))
+        warnings.append(flaw("odds_ratios", _RATIOS))
     all_ordinary = np.einsum("i,i", z, z) < Z_LIMIT**2  # one quick pass, which a NaN fails too
     if not all_ordinary:
         warnings += _mend_odd_values(z, arrays)

@@ -1,0 +1,84 @@
+"""A finding that would make the stated rate false stops the default, and not a named method."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from samples import codes, write
+
+import lfdr_nb as lfdr
+
+N = 20_000
+RNG = np.random.default_rng(36)
+NOISE = RNG.normal(size=N)
+Z = NOISE + 4.5 * (RNG.random(N) < 0.03) * RNG.choice([-1, 1], N)
+SOUND = pd.DataFrame({"SNP": [f"rs{i}" for i in range(N)], "Z": Z})
+POOR = RNG.random(N) < 0.3
+FEW_CARRIERS = (RNG.binomial(3, 0.01, N) - 0.03) / np.sqrt(0.0297)
+RARE = SOUND.assign(Z=np.where(POOR, FEW_CARRIERS, NOISE), MAC=np.where(POOR, 3, 3000))
+OTHER_TRAIT = SOUND.assign(Z=RNG.normal(size=N))
+EFFECTS = SOUND.assign(logFC=Z * RNG.lognormal(-2, 1, N))
+
+FLAWED = {
+    "rare_variants": (RARE, "Rare variants have too many"),
+    "marked_rows": (SOUND.assign(low_confidence_AFR=POOR), "seems to mark"),
+    "several_tests": (pd.concat([SOUND, OTHER_TRAIT], ignore_index=True), "has 2 rows"),
+    "repeated_variants": (pd.concat([SOUND, SOUND[abs(Z) > 4]], ignore_index=True), "repeat"),
+    "selected_by_effect": (EFFECTS[abs(EFFECTS["logFC"]) > 0.015], "selection by effect"),
+}
+
+
+@pytest.mark.parametrize("code", FLAWED)
+def test_the_default_refuses_and_a_named_method_warns(cli, code):
+    table, words = FLAWED[code]
+    with pytest.raises(lfdr.LfdrError, match=words):
+        lfdr.fit(table)
+    said = cli("fit", write("a.tsv", table), "-o", "out.tsv", status=2).err
+    assert "--method mixture" in " ".join(said.split())
+    assert code in codes(lfdr.fit(table, method="mixture"))
+
+
+def test_a_refusal_writes_nothing(here):
+    with pytest.raises(lfdr.LfdrError):
+        lfdr.fit_file(write("a.tsv", RARE), "out.tsv")
+    assert [path.name for path in here.iterdir()] == ["a.tsv"]
+
+
+@pytest.mark.parametrize("side", [{"by": POOR}, {"covariate": NOISE[::-1]}, {"given": Z[::-1]}])
+def test_side_information_does_not_get_round_it(side):
+    with pytest.raises(lfdr.LfdrError, match="seems to mark"):
+        lfdr.fit(FLAWED["marked_rows"][0], **side)
+
+
+def test_a_flaw_of_the_second_study_stops_the_joint_fit():
+    second = SOUND.assign(Z=Z[::-1], low_confidence_AFR=POOR)
+    with pytest.raises(lfdr.LfdrError, match=r"In the second study: .* seems to mark"):
+        lfdr.fit(SOUND, given=second)
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.5, 2])
+def test_odds_ratios_given_as_beta(spread):
+    with pytest.raises(lfdr.LfdrError, match="logarithm"):
+        lfdr.fit(beta=np.exp(spread * NOISE), se=spread)
+
+
+def test_a_fit_with_no_discovery_only_warns():
+    fit = lfdr.fit(OTHER_TRAIT.assign(low_confidence_AFR=POOR))
+    assert "marked_rows" in codes(fit) and fit.discoveries().empty
+
+
+def test_copies_of_every_kind_of_row_only_warn():
+    fit = lfdr.fit(pd.concat([SOUND, SOUND[POOR]], ignore_index=True))
+    assert "repeated_variants" in codes(fit)
+    assert fit.pi0 == pytest.approx(lfdr.fit(SOUND).pi0, abs=0.003)
+
+
+def test_traits_may_be_classes(here):
+    files = [write("a.tsv", SOUND.assign(k="a")), write("b.tsv", OTHER_TRAIT.assign(k="b"))]
+    with pytest.raises(lfdr.LfdrError, match="separate traits"):
+        lfdr.fit_file(files)
+    assert lfdr.fit_file(files, by="k").n == 2 * N
+
+
+def test_a_saved_fit_still_scores_such_rows(here):
+    lfdr.fit(SOUND).score_file(write("a.tsv", FLAWED["repeated_variants"][0]), "out.tsv")
+    assert pd.read_csv("out.tsv", sep="\t")["lfdr"].notna().all()
