@@ -62,6 +62,11 @@ def test_rare_variants(fit):
     assert fit("rare_variants", where=str(caught.value).split('"')[1]).discoveries().empty
 
 
+def test_covariates_rows_with_no_label(fit):
+    with pytest.raises(lfdr.LfdrError, match="has 5 rows"):
+        fit("rvtests_cmcwald")
+
+
 def test_prefiltered(fit):
     with pytest.raises(lfdr.LfdrError, match="selection"):
         fit("prefiltered_genes")

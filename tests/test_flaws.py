@@ -82,3 +82,11 @@ def test_traits_may_be_classes(here):
 def test_a_saved_fit_still_scores_such_rows(here):
     lfdr.fit(SOUND).score_file(write("a.tsv", FLAWED["repeated_variants"][0]), "out.tsv")
     assert pd.read_csv("out.tsv", sep="\t")["lfdr"].notna().all()
+
+
+def test_a_genes_rows_that_nothing_tells_apart():
+    genes = pd.DataFrame({"Gene": [f"G{i}" for i in range(N)], "Z": NOISE})
+    genes["RANGE"] = [f"1:{9000 * i + 1}-{9000 * i + 5000}" for i in range(N)]
+    of_age = genes.assign(Z=4 + NOISE / 10)
+    with pytest.raises(lfdr.LfdrError, match="has 2 rows"):
+        lfdr.fit(pd.concat([genes, of_age]).sort_index(kind="stable").reset_index(drop=True))

@@ -203,7 +203,8 @@ def explains_repeats(roles: Roles, sample: StatisticCells) -> bool:
     identifying = _identifying(roles, sample, _text_columns(sample))
     genes = [column for column in identifying if suggests(column, "gene")]
     if genes and set(roles["id"]) - set(genes):
-        return True
+        # The first rows may hold one gene, so pairs need only be distinct, and variants not repeat.
+        return sample.frame[identifying].is_unique().sum() > len(sample.frame) / 2
     variant = [*roles["chrom"][:1], roles["pos"][0]] if roles["pos"] else roles["id"][:1]
     if not variant or sample.frame[variant].is_unique().sum() > len(sample.frame) / 2:
         return False
