@@ -139,8 +139,22 @@ def test_null_studies_list_next_to_nothing(options):
 
 def test_a_covariate_that_shares_the_noise_is_named():
     echo = abs(0.7 * TABLE["Z"] + 0.7 * np.random.default_rng(5).normal(size=len(TABLE)))
-    fit = lfdr.fit(TABLE.assign(echo=echo), covariate=["score", "echo"])
-    assert "covariate_noise" in codes(fit) and "range of echo" in repr(fit.warnings)
+    with pytest.raises(lfdr.LfdrError, match="range of echo"):
+        lfdr.fit(TABLE.assign(echo=echo), covariate=["score", "echo"])
+    named = lfdr.fit(TABLE.assign(echo=echo), covariate=["score", "echo"], method="mixture")
+    assert "covariate_noise" in codes(named)
+
+
+@pytest.mark.parametrize("column", ["baseMean", "AveExpr", "logCPM", "mean_count"])
+def test_conservative_tests_of_rare_genes_are_no_fault_of_their_mean(column):
+    rng = np.random.default_rng(6)
+    mean = rng.lognormal(3, 2, 40_000)
+    non_null = (mean > 10) & (rng.random(len(mean)) < 0.15)
+    z = rng.normal(4 * non_null, np.where(mean < 3, 0.6, 1))
+    fit = lfdr.fit(pd.DataFrame({"z": z, column: mean}), covariate=column)
+    listed = fit.qvalue <= 0.05
+    assert "covariate_noise" not in codes(fit)
+    assert np.mean(~non_null[listed]) < 0.06 and listed.sum() > 0.8 * non_null.sum()
 
 
 def test_many_studies_take_several(here):

@@ -19,6 +19,7 @@ from .._basics.errors import LfdrError, LfdrWarning, flag
 from .calibration import Calibration
 from .side import Side
 from .._reading.carried import nth
+from .._reading.formats import suggests
 from .._study.batches import TestBatch, Walk, blocks_of, concatenated, group_numbers
 from ..borrowing import covariates
 from lfdr_nb.borrowing.caution import (
@@ -256,6 +257,8 @@ def fit_by_covariates(
         table = covariates.count_table(edges, some.z, values)[0, :-1]
         tests_at = np.append(table.sum(1) * present[place] / table.sum(), total - present[place])
         terms.append(Term(column, edges, tests_at, np.zeros(len(tests_at))))
+        if suggests(names[place], "mean expression"):  # few reads make a test conservative, no more
+            continue
         counts = _without_spike(null, table)
         notes.append(covariates.check_noise(counts, null.redundancy, null.inflation, names[place]))
     index = _learn_index(null, base, sample, strong, terms)

@@ -227,6 +227,7 @@ _MEANINGS = {
     "effect": r"beta|effect|estimate|coef|slope|diff|log ?2? ?f[co]|\blfc\b|cohen|hedges",
     "error": r"\bse\b|\bsem\b|sebeta|err",
     "gene": r"gene|phenotype|probe|transcript|protein|peptide|feature|trait id",
+    "mean expression": r"base ?mean|ave ?expr|log ?cpm|\b(mean|avg|average) ?(expr|count|tpm|cpm)",
     "kind of test": r"\b(test|term|variable|predictor|param(eter)?|coefficient)s?$",
     "group": r"\b(model|method|contrast|comparison|group|cluster|trait|tissue|covariate)s?$",
     "sample size": r"^(?!.*(case|control|stud|miss))(.*(samp\w* ?size|\bn ?eff|\beff\w* n\b)"

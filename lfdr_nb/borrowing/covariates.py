@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrWarning, flag
+from .._basics.errors import LfdrWarning, flag, flaw
 from .caution import reweighted
 from ..model.models import Mixture
 
@@ -235,7 +235,7 @@ _STANDARD_ERRORS = 4  # so that five groups give almost no false alarms
 def check_noise(
     counts: Floats, redundancy: float, inflation: float = 1, name: str = "the covariate"
 ) -> LfdrWarning | None:
-    """Warn if small |z| are too common over some fifth of the covariate's range."""
+    """A flaw if small |z| are too common over some fifth of the covariate's range."""
     group = (_GROUPS * middle_ranks(counts)).astype(int)
     n = np.bincount(group, counts.sum(1), _GROUPS)
     small = np.bincount(group, counts[:, SIZE_EDGES < 1].sum(1), _GROUPS)
@@ -248,7 +248,7 @@ def check_noise(
     allowed = np.maximum(_LEAST_EXCESS * n, _STANDARD_ERRORS * standard_error)
     if not (small - n * most > allowed).any():
         return None
-    return LfdrWarning(
+    return flaw(
         "covariate_noise",
         f"Over part of the range of {name}, the statistics are smaller than null ones should be. "
         "So the covariate predicts their noise, as when it comes from the same people or marks "
