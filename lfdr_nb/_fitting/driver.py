@@ -181,7 +181,8 @@ def fit_source(source: Source, options: Options) -> FittedStudy:
             null.corrected, settings, null.redundancy, origin.two_sided, describe_width
         )
     except LfdrError as error:  # of which a flaw in the input may well be the cause
-        raise LfdrError(" ".join(map(template, [error, *flaws_among(origin.notes)]))) from None
+        about_flaws = map(template, flaws_among(origin.notes))
+        raise LfdrError(" ".join([template(error), *about_flaws])) from None
     notes = [*origin.notes, *notes, *pooled.warnings, *filter(None, [about_intercept])]
 
     side: Side = Pooled(pooled)
