@@ -1,6 +1,7 @@
 """The lessons and chapters in JupyterLite, with every address but loopback blocked.
 
-Each takes about a minute to load, so only a sample is run, except by `python3 run.py browser`.
+Each takes about a minute to load, so only `python3 run.py browser` runs them. The usual tests load
+the package in JupyterLite once, for the upload page.
 """
 
 import re
@@ -14,28 +15,21 @@ from lfdr_nb.tutorials.classroom import copy_lessons
 from tools import NBS, ROOT, problem_paths
 from tools.chapters import chapter_paths, runs_in_browser
 
-pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
+pytestmark = [pytest.mark.browser, pytest.mark.whole_book, pytest.mark.xdist_group("browser")]
 LESSONS = sorted(path.name for path in NBS.glob("12_lessons/lesson_*.ipynb"))
 CHAPTERS = [path.relative_to(NBS).as_posix() for path in filter(runs_in_browser, chapter_paths())]
 CHAPTERS.remove("11_guide/02_in_your_browser.ipynb")  # which test_upload.py runs
-SOME_LESSONS = ["lesson_3_counts_to_loci.ipynb"]
 
 
-def pytest_generate_tests(metafunc):
-    everything = metafunc.config.option.whole_book
-    if "name" in metafunc.fixturenames:
-        metafunc.parametrize("name", LESSONS if everything else SOME_LESSONS)
-
-
+@pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_prints_what_it_does_natively(lite, page, tmp_path, execute, name):
     copy_lessons(tmp_path, solutions=True)
     page.goto(f"{lite.address}lite/lab/index.html?path=with_solutions/{name}")
     assert printed(run_all(page)) == printed(execute(tmp_path / name))
-    if name in SOME_LESSONS:  # while this kernel is loaded
+    if name == "lesson_3_counts_to_loci.ipynb":  # while this kernel is loaded
         check_every_method_agrees_and_files_are_refused_plainly(page, tmp_path, execute)
 
 
-@pytest.mark.whole_book
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_runs_to_its_end(lite, page, chapter):
     page.goto(lite.address + chapter.replace(".ipynb", ".html"))
@@ -47,7 +41,6 @@ def test_a_chapter_runs_to_its_end(lite, page, chapter):
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
 
 
-@pytest.mark.whole_book
 @pytest.mark.parametrize("path", problem_paths(), ids=lambda path: path.stem)
 def test_a_problem_can_be_solved_in_the_browser(lite, page, path):
     page.goto(lite.address + path.relative_to(NBS).with_suffix(".html").as_posix())
@@ -58,7 +51,6 @@ def test_a_problem_can_be_solved_in_the_browser(lite, page, path):
     assert printed(run_all(page))[0][-1] == "solved"
 
 
-@pytest.mark.whole_book
 def test_the_button_leads_to_a_slider_that_redraws(lite, page):
     page.set_viewport_size({"width": 1200, "height": 9000})
     page.goto(f"{lite.address}12_lessons/lesson_2_two_moments.html")
