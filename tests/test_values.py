@@ -93,7 +93,7 @@ def test_a_late_chromosome_x():
 
 
 def test_a_repeated_header():
-    first, second = study(seed=1), study(seed=2)
+    first, second = study(seed=1), study(seed=2).assign(CHR="X")
     result = lfdr.fit_file(write("a.tsv", text(first) + text(second)))
     assert result.to_dict()["reading"]["skipped"] == {
         "repeated_header": {"count": 1, "first_lines": ["2002"]}

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Keys, scrambled
-from .._basics.errors import LfdrError, LfdrWarning, command, flag, flaw
+from .._basics.errors import LfdrError, LfdrWarning, command, flag, flaw, template
 from .plan import ColumnPlan
 from .row_kinds import several_tests
 from .unsound import rare_variant_warning
@@ -279,16 +279,17 @@ def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
         warnings = [flaw("repeated_variants", message)]
     else:
         warnings = rows.sample.warnings()
+    may_be_parted = "class" in plan.carried  # the classes may well tell a variant's rows apart
     if rows.counts["same_variants"] and not warnings:
         message = (
             "The files hold the same variants with other statistics. If they are separate "
             "traits, the rate of a pooled list holds for neither. Fit each by itself, with "
             f"{command('many')}."
         )
-        may_be_parted = "class" in plan.carried  # the classes may well be those traits
         warnings.append((LfdrWarning if may_be_parted else flaw)("pooled_traits", message))
     elif plan.watched and not warnings and rows.sample.repeats_variants():
-        warnings.append(several_tests(plan.watched))
+        pooled = several_tests(plan.watched)
+        warnings.append(LfdrWarning(pooled.code, template(pooled)) if may_be_parted else pooled)
     elif plan.one_row_each and not warnings and rows.sample.rows_each() > 1:
         message = (
             f"Each variant or gene has {rows.sample.rows_each()} rows, with other statistics, and "
