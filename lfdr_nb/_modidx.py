@@ -1121,6 +1121,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'lfdr_nb/_reading/row_counts.py'),
                                              'lfdr_nb._reading.row_counts.RowSample.of': ( 'internals/05_reading/row_counts.html#rowsample.of',
                                                                                            'lfdr_nb/_reading/row_counts.py'),
+                                             'lfdr_nb._reading.row_counts.RowSample.repeats_are_copies': ( 'internals/05_reading/row_counts.html#rowsample.repeats_are_copies',
+                                                                                                           'lfdr_nb/_reading/row_counts.py'),
                                              'lfdr_nb._reading.row_counts.RowSample.repeats_variants': ( 'internals/05_reading/row_counts.html#rowsample.repeats_variants',
                                                                                                          'lfdr_nb/_reading/row_counts.py'),
                                              'lfdr_nb._reading.row_counts.RowSample.rows_each': ( 'internals/05_reading/row_counts.html#rowsample.rows_each',

@@ -90,3 +90,10 @@ def test_a_genes_rows_that_nothing_tells_apart():
     of_age = genes.assign(Z=4 + NOISE / 10)
     with pytest.raises(lfdr.LfdrError, match="has 2 rows"):
         lfdr.fit(pd.concat([genes, of_age]).sort_index(kind="stable").reset_index(drop=True))
+
+
+def test_a_few_copies_do_not_hide_unlabelled_rows():
+    table = pd.concat([SOUND, OTHER_TRAIT, SOUND[: N // 6]], ignore_index=True)
+    with pytest.raises(lfdr.LfdrError, match="has 2 rows"):
+        lfdr.fit(table)
+    assert codes(lfdr.fit(pd.concat([SOUND, SOUND], ignore_index=True))) == ["repeated_variants"]

@@ -15,7 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Keys, scrambled
-from .._basics.errors import LfdrError, LfdrWarning, command, flag, flaw, template
+from lfdr_nb._basics.errors import (
+    LfdrError,
+    LfdrWarning,
+    command,
+    flag,
+    flaw,
+    flaws_among,
+    template,
+)
 from .plan import ColumnPlan
 from .row_kinds import several_tests
 from .unsound import rare_variant_warning
@@ -74,6 +82,11 @@ class RowSample:
     def repeats_variants(self) -> bool:
         """Whether many variants have several rows, whatever their statistics."""
         return _copies(self.variants) > max(_FEWEST_SHARED, _SEVERAL_ROWS_EACH * len(self.variants))
+
+    def repeats_are_copies(self) -> bool:
+        """Whether copies alone are common enough to give many variants several rows."""
+        every_row = self.numbers[0]
+        return _copies(every_row) >= _SEVERAL_ROWS_EACH * len(every_row)
 
     def rows_each(self) -> int:
         """The number of rows that nearly every variant has, or 1 if there is no such number."""
@@ -280,6 +293,7 @@ def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
     else:
         warnings = rows.sample.warnings()
     may_be_parted = "class" in plan.carried  # the classes may well tell a variant's rows apart
+    is_explained = flaws_among(warnings) or rows.sample.repeats_are_copies()
     if rows.counts["same_variants"] and not warnings:
         message = (
             "The files hold the same variants with other statistics. If they are separate "
@@ -287,10 +301,10 @@ def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
             f"{command('many')}."
         )
         warnings.append((LfdrWarning if may_be_parted else flaw)("pooled_traits", message))
-    elif plan.watched and not warnings and rows.sample.repeats_variants():
+    elif plan.watched and not is_explained and rows.sample.repeats_variants():
         pooled = several_tests(plan.watched)
         warnings.append(LfdrWarning(pooled.code, template(pooled)) if may_be_parted else pooled)
-    elif plan.one_row_each and not warnings and rows.sample.rows_each() > 1:
+    elif plan.one_row_each and not is_explained and rows.sample.rows_each() > 1:
         message = (
             f"Each variant or gene has {rows.sample.rows_each()} rows, with other statistics, and "
             "we found no column that says which row is which. Taken as tests, rows "
