@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .._basics.arrays import Floats, Keys, in_threads
-from .._basics.downloads import GITHUB_RAW, Remote, data_folder, fetch
+from .._basics.downloads import GITHUB_RAW, PATIENCE, Remote, data_folder, fetch_all
 from .._basics.errors import LfdrError, flag
 from .._basics.labels import chromosome_name
 from .._reading.formats import GENERIC
@@ -49,13 +49,15 @@ _EUROPEAN_CHECKSUMS = (  # by chromosome
 )
 
 
-def european_folder() -> Path:
+def european_folder(download: bool = True, patience: float = PATIENCE) -> Path:
     """The folder of the European scores, each of its files downloaded or verified."""
     source = GITHUB_RAW + "JonJala/mtag/9e17f3cf1fbcf57b6bc466daefdc51fd0de3c5dc/ld_ref_panel/"
     advice = " Or give the path of your own folder of LD scores."
+    remotes = {}
     for chromosome, checksum in enumerate(_EUROPEAN_CHECKSUMS, start=1):
         name = f"eur_w_ld_chr/{chromosome}.l2.ldscore.gz"
-        fetch(name, Remote(source + name, checksum, advice))
+        remotes[name] = Remote(source + name, checksum, advice)
+    fetch_all("the European LD scores (29 MB)", remotes, download, patience)
     return data_folder() / "eur_w_ld_chr"
 
 # %% ../../nbs/internals/08_study/06_ld_scores.ipynb #c3ba35e0
