@@ -120,13 +120,14 @@ def score_covariate(
     best[order] = oracle[order].cumsum() / np.arange(1, len(z) + 1)
     first = side.reshape(len(z), -1)[:, 0]
     classes = np.where(np.isnan(first), np.nan, np.digitize(first, np.nanquantile(first, _CUTS)))
+    fit_z = partial(fit, z=z, inflation=1)
     with warnings.catch_warnings(action="ignore", category=LfdrWarning):
         rates = {
             "oracle": best,
-            "pooled": fit(z=z).qvalue,
-            "covariate": fit(z=z, covariate=side).qvalue,
-            "classes": fit(z=z, by=classes).qvalue,
-            "both": fit(z=z, by=classes, covariate=side).qvalue,
+            "pooled": fit_z().qvalue,
+            "covariate": fit_z(covariate=side).qvalue,
+            "classes": fit_z(by=classes).qvalue,
+            "both": fit_z(by=classes, covariate=side).qvalue,
         }
     if ihw and side.ndim == 1 and not np.isnan(side).any():
         rates["IHW"] = ihw(z, side)

@@ -162,7 +162,7 @@ def score_loci(
     """The lists that one simulated trait gives. `load` returns the genotypes."""
     study = cached_genome(load).draw(causal, number, weak, dense)
     with warnings.catch_warnings(action="ignore", category=LfdrWarning):
-        result = fit(z=study.z, chrom=study.chrom, pos=study.pos)
+        result = fit(z=study.z, chrom=study.chrom, pos=study.pos, inflation=1)
         leads = result.loci(locus_fdr=1).set_index("lead")
         by_lfdr = result.loci(0.2)["lead"]
         with_panel = Fit(replace(result._result, given=cached_panel(load))).loci(locus_fdr=0.05)
@@ -285,7 +285,7 @@ def score_annotated(causal: int, number: int, load: Callable[[], Any]) -> list[d
     for kind, side in kinds.items():
         row: dict[str, Any] = {"causal": causal, "replicate": number, "side": kind}
         with warnings.catch_warnings(action="ignore", category=LfdrWarning):
-            result = fit(z=study.z, chrom=study.chrom, pos=study.pos, **side)
+            result = fit(z=study.z, chrom=study.chrom, pos=study.pos, inflation=1, **side)
             row |= count_loci(result, study) | _count_sets(result, study)
         last = result.to_dict()["covariates"][-1] if "covariate" in side else {}
         if last.get("low"):
@@ -344,7 +344,7 @@ def score_ld_world(
     rows = []
     for factor in FACTORS:
         corrections: dict[str, dict[str, Any]] = {
-            "none": {},
+            "none": {"inflation": 1},
             "LD scores": {"ld_scores": scores},
             "true factor": {"inflation": factor},
         }

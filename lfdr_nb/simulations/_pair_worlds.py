@@ -85,8 +85,8 @@ def score_pair(name: str, number: int) -> list[dict[str, Any]]:
     """The lists of one simulated pair of studies, each at a rate of 0.05."""
     (x, y), non_null, oracle = draw_pair(name, number)
     with warnings.catch_warnings(action="ignore", category=LfdrWarning):
-        alone = fit(z=x)
-        joint = fit(z=x, given=p_from_z(y) if PAIR_WORLDS[name].p_only else y)
+        alone = fit(z=x, inflation=1)
+        joint = fit(z=x, given=p_from_z(y) if PAIR_WORLDS[name].p_only else y, inflation=1)
     lists = {
         "oracle": (_list_of(oracle), non_null[0]),
         "alone": (alone.qvalue <= 0.05, non_null[0]),
@@ -143,7 +143,7 @@ def score_linked_pair(name: str, number: int, load: Callable[[], Any]) -> list[d
     """The loci of one simulated pair of studies, each list at a rate of 0.05."""
     first, second = draw_linked_pair(cached_genome(load), name, number)
     in_first, in_second = (study.mean * study.z > 0 for study in (first, second))
-    tests: dict[str, Any] = {"z": first.z, "chrom": first.chrom, "pos": first.pos}
+    tests: dict[str, Any] = {"z": first.z, "chrom": first.chrom, "pos": first.pos, "inflation": 1}
     with warnings.catch_warnings(action="ignore", category=LfdrWarning):
         joint = fit(**tests, given=second.z)
         lists = {
