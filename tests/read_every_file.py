@@ -4,12 +4,14 @@ It is a program, since the engine is chosen when the reader is first imported.
 """
 
 import json
+import os
 import sys
 import warnings
 from pathlib import Path
 
 from lfdr_nb._basics import errors
 
+os.environ["LFDR_NB_DATA"] = "no such folder"  # a browser could not read its LD scores
 engine, *files = sys.argv[1:]
 if engine == "browser":
     errors.IN_BROWSER = True
@@ -23,6 +25,7 @@ def outcome(path):
     try:
         fit = fit_upload(path, lambda stage, share: None)
         found = fit.to_dict()
+        del found["inflation_reason"], found["inflation_advice"]  # a browser has its own
         found["loci"] = fit.loci(locus_fdr=0.2).to_csv(float_format="%.6g")
     except errors.LfdrError as error:
         found["refusal"] = str(error)

@@ -20,6 +20,7 @@ Z = RNG.normal(4.5 * REAL * RNG.choice([-1, 1], N))
 P = stats.chi2.sf(Z**2, 1)
 NOISE = RNG.normal(size=N)
 NAMES = [f"rs{i}" for i in range(N)]
+GENES = [f"gene{i}" for i in range(N)]
 PLACES = {"where_c": 1 + np.arange(N) % 22, "where_b": 100_000 * np.arange(N)}
 POOR = ~REAL & (RNG.random(N) < 0.4)  # the tests that a fault spoils
 CARRIERS = np.where(POOR, 3, 3000)
@@ -54,8 +55,10 @@ class Advice:
 
 TOTAL = f"--total-tests {N}"
 ADVICE = {
-    "inflated": Advice(table(z=1.15 * Z), "use --inflation estimate"),
-    "inflated, known": Advice(table(z=1.15 * Z), "give it with --inflation", "--inflation 1.3225"),
+    "inflated": Advice(table(SNP=GENES, z=1.15 * Z), "use --inflation estimate"),
+    "inflated, known": Advice(
+        table(SNP=GENES, z=1.15 * Z), "give it with --inflation", "--inflation 1.3225"
+    ),
     "shrunk": Advice(table(z=0.85 * Z), "Use --inflation estimate"),
     "partly shrunk": Advice(
         table(z=np.where(POOR, 0.4 * Z, Z), info=1 - POOR), "with --where", "--where 'info = 1'"
@@ -76,7 +79,9 @@ ADVICE = {
         keep_start=True,
     ),
     "one-sided": Advice(
-        table(p=ONE_SIDED, real=MANY_REAL), "use --method one-sided", start="--method mixture"
+        table(SNP=GENES, p=ONE_SIDED, real=MANY_REAL),
+        "use --method one-sided",
+        start="--method mixture",
     ),
     "guessed": Advice(table(x=P), "by its shape alone"),
     "rival": Advice(table(p=stats.norm.cdf(NOISE), p_meta=P), "with --p or --z", "--p p_meta"),
@@ -212,11 +217,11 @@ def test_a_users_words_are_never_taken_for_ours(name):
     assert repr(name) in caught.value.written and "--z, --chi2" in caught.value.written
 
 
-@pytest.mark.parametrize("version", [4, 5])
+@pytest.mark.parametrize("version", [4, "present"])
 def test_a_saved_warning_is_worded_for_its_reader(cli, version):
     saved = Path(__file__).parent / "saved/simulated_v4_inflated.json"
-    if version == 5:
-        cli("fit", write("a.tsv", table(z=1.15 * Z)), "--save", saved := "f.json")
+    if version == "present":
+        cli("fit", write("a.tsv", table(SNP=GENES, z=1.15 * Z)), "--save", saved := "f.json")
     (warning,) = lfdr.load(saved).warnings
     assert 'use inflation="estimate"' in warning.message
     assert "use --inflation estimate" in warning.written

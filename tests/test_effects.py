@@ -23,7 +23,7 @@ def table(here):
 @pytest.mark.parametrize("world", ["paper", "t₂ effects", "polygenic", "Laplace effects"])
 def test_they_are_close_to_the_oracle(world):
     study = draw(world, 0)
-    fit, (lfsr, shrunk) = lfdr.fit(z=study.z), study.oracle_effects()
+    fit, (lfsr, shrunk) = lfdr.fit(z=study.z, inflation=1), study.oracle_effects()
     assert np.sqrt(np.mean((fit.lfsr - lfsr) ** 2)) < 0.02
     assert np.sqrt(np.mean((fit.shrunk_z - shrunk) ** 2)) < 0.015
     assert (fit.lfsr >= fit.lfdr * (1 - 1e-4)).all()

@@ -47,14 +47,14 @@ def line(*arguments, **options):
     return lfdr.fit(*arguments, **options).to_dict()["ld_score"]
 
 
-def test_the_intercept_becomes_the_inflation_and_ends_the_warning(scores):
+def test_the_intercept_becomes_the_inflation(scores):
     study = simulated(scores)
     plain, settled = lfdr.fit(study), lfdr.fit(study, ld_scores=scores)
     found = settled.to_dict()["ld_score"]
     assert list(found) == ["intercept", "se", "ratio", "n"] and found["n"] == N
     assert abs(found["intercept"] - 1.2) < 3 * found["se"] < 0.06
     assert settled.inflation == found["intercept"] and plain.to_dict()["ld_score"] is None
-    assert "inflation" in codes(plain) and "inflation" not in codes(settled)
+    assert not codes(settled)
     assert "ancestry" in repr(settled) and "cannot tell" not in repr(settled)
 
 

@@ -111,15 +111,16 @@ def test_two_levels_are_refused(table):
 
 def test_real_height(cli, shared):
     path = shared / "data/ukb_height_chr22.fastGWA.gz"
-    data = cli("fit", path, "--loci", "l.tsv", "--report", "r.html", "--json").data
+    flags = ["--inflation", 1, "--loci", "l.tsv", "--report", "r.html", "--json"]
+    data = cli("fit", path, *flags).data
     loci = pd.read_csv("l.tsv", sep="\t")
     assert 45 <= len(loci) <= 55 and np.sum(loci["lead_neglog10p"] > -np.log10(5e-8)) == 14
     assert (loci["end"] - loci["start"]).max() <= 1_000_000
     assert data["errors"]["pi0"]["how"] == "genome-block jackknife"
-    assert data["null_width"] == "undecided"
+    assert data["null_width"] == "given"
     assert "uncertain_pi0" in [warning["code"] for warning in data["warnings"]]
     with open("r.html", encoding="utf-8") as report:
-        assert "cannot tell" in (page := report.read()) and "right width" not in page
+        assert "width was given" in (page := report.read()) and "right width" not in page
 
 
 def test_megabases_are_refused(table):

@@ -135,18 +135,18 @@ def test_classes_stay_apart(cli):
     first = GWAS.drop(columns="p_dgc").rename(columns={"se_dgc": "se"})
     traits = {"a": first, "b": first.assign(beta=1.2 * first["beta"])}
     table = pd.concat([t.assign(trait=name) for name, t in traits.items()], ignore_index=True)
-    fit = lfdr.fit(table, by="trait")
+    fit = lfdr.fit(table, by="trait", inflation=1)
     counts = fit.discoveries()["trait"].value_counts().sort_index()
     assert fit.classes["n_discoveries"].tolist() == counts.tolist()
     assert fit.loci().groupby("class")["n_variants"].sum().tolist() == counts.tolist()
-    alone = lfdr.fit(GWAS).loci()
+    alone = lfdr.fit(GWAS, inflation=1).loci()
     assert fit.loci().query("`class` == 'a'")["lead"].tolist() == alone["lead"].tolist()
 
     for name in ("manhattan", "qq", "histogram", "lfdr_curve", "discoveries", "volcano"):
         assert {"a", "b"} <= {
             t.get_text() for t in getattr(lfdr.plots, name)(fit).get_legend().texts
         }
-    cli("fit", write("a.tsv", table), "--by", "trait", "--save", "f.json")
+    cli("fit", write("a.tsv", table), "--by", "trait", "--inflation", 1, "--save", "f.json")
     assert lfdr.load("f.json").classes["n_discoveries"].tolist() == counts.tolist()
 
 

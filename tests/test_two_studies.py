@@ -145,7 +145,7 @@ def test_ld_scores_tell_faint_sharing_from_overlap(here):
     given = lfdr.fit(first, given=second, ld_scores=table).to_dict()["given"]
     assert given["overlap_from"] == "LD scores"
     assert abs(given["overlap"] - 0.1) < 4 * given["overlap_se"] < 0.05
-    without = lfdr.fit(first, given=second)
+    without = lfdr.fit(first, given=second, inflation=1)
     assert without.to_dict()["given"]["overlap"] > 0.2 and "uncertain_overlap" in codes(without)
 
 

@@ -226,6 +226,7 @@ class Calibration:
     repair: Repair = Repair()
     tail: Tail | None = None
     ld_fit: LdFit | None = None
+    basis: str = "not measured"  # why the factor is what it is, as a key of `BASES`
 
     @cached_property
     def summary(self) -> Summary:
@@ -312,5 +313,6 @@ def calibrate_tail(
     refuse_cut_by_effect(rows, weakest)
     repaired = repair.applied(given.as_tail(total, lowest))
     cut = find_cut(repaired, summaries.blocks(), total, lowest, inflation)
-    null = Calibration(summaries, inflation, repair, Tail(total, weakest, cut))
+    basis = "tail" if settings.inflation is None else "given"
+    null = Calibration(summaries, inflation, repair, Tail(total, weakest, cut), basis=basis)
     return null, doubts + repair_warnings(repair, given, given)

@@ -18,6 +18,7 @@ from lfdr_nb._basics.labels import (
     SURELY_LOCATED,
     Labels,
     chromosome_name,
+    have_rs_numbers,
     look_like_variants,
 )
 from . import doubts
@@ -117,6 +118,8 @@ def with_labels(
     carried = {name: column for name, column in found.items() if column is not None}
     plan = replace(plan, id=_chosen("id", flags, names, sample), carried=carried)
     plan = _with_positions(plan, flags, roles, sample)
+    if plan.id is not None:
+        plan = replace(plan, rs_numbers=have_rs_numbers(sample.text(plan.id).head(_NAMES_SAMPLED)))
     return replace(plan, variants=not of_genes and _are_variants(plan, sample))
 
 

@@ -127,6 +127,7 @@ class ColumnPlan:
     small_effect: float | None = None  # the first rows had no effect below this size
     notes: tuple[LfdrWarning, ...] = ()
     variants: bool = False  # the rows look like genetic variants, and not like genes
+    rs_numbers: bool = False  # some of their names are such
     two_sided: bool | None = True  # and on one degree of freedom; None if the table cannot say
     effect_has_t: bool = False  # the sign's effect has no standard error, but a t or a z
     watched: str | None = None  # a column that may yet turn out to tell several tests apart

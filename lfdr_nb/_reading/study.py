@@ -227,6 +227,8 @@ class StudyReader:
         then: Callable[[RowBatch], Any] = lambda batch: batch,
     ) -> Iterator[Any]:
         """One table's batches, or what `then` makes of them. `row_counts` keeps their account."""
+        if "rs key" in needs and self.plan.rs_numbers:
+            needs = {*needs, "key"}
         carried = _carried(self.plan, needs)
         kinds = ((carried_as(name), column) for name, column in carried.items())
         numbers = {c for kind, c in kinds if not (kind.flag or kind.is_label or kind.read)}

@@ -155,6 +155,8 @@ def null_width(fitted: FittedStudy) -> str:
         return "not checked"
     if findings.width == "narrow":
         return "too narrow"
+    if settings.inflation is None and null.inflation > 1:
+        return "widened"
     if findings.width != "wide" and not could_be_inflation(null.corrected, null.redundancy):
         return "right"
     return "given" if isinstance(settings.inflation, float) else "undecided"

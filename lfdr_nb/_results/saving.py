@@ -29,6 +29,7 @@ from .._fitting.calibration import Calibration, Tail
 from .._fitting.driver import FittedStudy
 from .._fitting.options import KINDS
 from .._fitting.side import Pooled, Side
+from .._fitting.width import BASES, basis_asked_for
 from .._study.batches import StudySummary
 from .._writing.safety import replacing
 from ..effects.posterior import Spread
@@ -42,13 +43,14 @@ from ..estimators.summary import Summary
 from ..model.models import Mixture, Model, TwoGroups
 
 # %% ../../nbs/internals/10_results/06_saving.ipynb #1a2e7637
-_FORMAT, _VERSION = "lfdr_nb.fit", 5
+_FORMAT, _VERSION = "lfdr_nb.fit", 6
 # The keys that each version added, and their values for a fit from before it.
 _ADDED: dict[int, dict[str, Any]] = {
     2: {"repair": asdict(Repair())},
     3: {"covariate": None, "small_blocks": {}},
     4: {"tail": None, "ld_fit": None, "variants": False},
     5: {},  # only sides, which know their own keys
+    6: {},  # the basis of the inflation, which follows from the settings
 }
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
@@ -182,6 +184,13 @@ def _add_findings(data: dict[str, Any]) -> None:
         width = "wide" if "inflation" in codes else "narrow" if "deflation" in codes else None
         stored["findings"] = {"width": width, "selected": "top_hits_only" in codes}
 
+# %% ../../nbs/internals/10_results/06_saving.ipynb #86448c14
+def _old_basis(data: dict[str, Any]) -> str:
+    settings = Settings(**data["settings"])
+    if settings.inflation is not None or data["ld_fit"]:
+        return basis_asked_for(settings)
+    return "tail" if data["tail"] else "not measured"
+
 # %% ../../nbs/internals/10_results/06_saving.ipynb #a7dbebb8
 def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
     """Write a fitted study, and some facts about its study."""
@@ -191,6 +200,7 @@ def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
         "written_by": __version__,
         "settings": asdict(fitted.settings),
         "inflation": fitted.null.inflation,
+        "basis": fitted.null.basis,
         "repair": asdict(fitted.null.repair),
         "ld_fit": fitted.null.ld_fit and asdict(fitted.null.ld_fit),
         "variants": fitted.variants,
@@ -235,9 +245,13 @@ def _fitted_study(data: dict[str, Any]) -> FittedStudy:
         side = kind.restored(side, kind.not_saved | data, estimates)
     tail = data["tail"] and _tail(data["tail"], summaries.pooled())
     line = data["ld_fit"] and _ld_fit(data["ld_fit"])
+    if data["basis"] not in BASES:
+        raise ValueError("its inflation has no basis")
     return FittedStudy(
         Settings(**data["settings"]),
-        Calibration(summaries, data["inflation"], _repair(data["repair"]), tail, line),
+        Calibration(
+            summaries, data["inflation"], _repair(data["repair"]), tail, line, data["basis"]
+        ),
         side,
         _warnings(data["warnings"]),
         bool(data["variants"]),
@@ -265,6 +279,8 @@ def load(path: AnyPath) -> tuple[FittedStudy, dict[str, Any]]:
             if version < 5:
                 _add_findings(data)
                 data["covariate"] = data["covariate"] and _as_covariates(data["covariate"])
+            if version < 6:
+                data["basis"] = _old_basis(data)
             return _fitted_study(data), _about(data["about"])
     except OSError as error:
         raise LfdrError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

@@ -123,7 +123,7 @@ class FileTests(StudyTests):
         self, study: StudyReader, files: Sequence[AnyPath], needs: Collection[str] = ()
     ) -> None:
         # What served only to join another table is not read again.
-        self._needs = SHOWN_COLUMNS | set(needs).difference(MATCHING_COLUMNS)
+        self._needs = SHOWN_COLUMNS | set(needs).difference(MATCHING_COLUMNS, ["rs key"])
         self.reader, self.named = study, study.plan.carried
         self.joined: Mapping[str, Any] = {}  # columns from another table, for every row
         self.spooled: Callable[[], Iterator[TestBatch]] | None = None  # while a spool has the names
@@ -385,6 +385,9 @@ class Passes(Source):
 
     def batches(self) -> Iterator[TestBatch]:
         return (tests for job in self._jobs for tests in job.batches())
+
+    def add_keys(self) -> None:
+        """A file's keys were read with it, if they were to be needed."""
 
     def attach(self, columns: Mapping[str, Any]) -> None:
         self.tests.joined = columns

@@ -16,7 +16,13 @@ import numpy as np
 
 from .._basics.arrays import Floats
 from .._basics.errors import LfdrError, LfdrWarning, flag, ignored_argument
-from .._basics.labels import ANSWERS, Labels, chromosome_name, look_like_variants
+from lfdr_nb._basics.labels import (
+    ANSWERS,
+    Labels,
+    chromosome_name,
+    have_rs_numbers,
+    look_like_variants,
+)
 from .._reading.carried import CARRIED, STATISTIC_FLAGS, nth, unnumbered
 from .batches import OwnRows, StudyTests, TestBatch, summarise
 from ..model.inputs import Shape, as_floats, flatten, looks_like_p, to_z
@@ -130,6 +136,7 @@ class Origin:
     chosen_by_effect: list[LfdrWarning] = field(default_factory=list)  # if the rows seem to be
     filtered_statistics: Sequence[str] = ()  # the columns of the test that a condition names
     removed_share: float = 0  # of the rows, by marks of failure or a condition on other columns
+    rs_numbers: bool = False  # some of the names are such
 
 
 class Source:
@@ -150,6 +157,14 @@ class Source:
     def batches(self) -> Iterator[TestBatch]:
         """Every batch in its order, in this process."""
         return iter(self.tests)
+
+    def add_keys(self) -> None:
+        """Give the tests the keys of their rs numbers. It loads polars, so it waits until now."""
+        (tests,) = self.tests
+        if self.origin.rs_numbers and "key" not in tests.columns:
+            from lfdr_nb._tables.whole import keys_of
+
+            self.attach({"key": keys_of(np.asarray(tests.names(), object))})
 
     def attach(self, columns: Mapping[str, Any]) -> None:
         """Give the batches some more columns, which have a value for every row of the study."""
@@ -201,6 +216,7 @@ def with_arrays(
     if arrays.get("id") is not None:
         rows = replace(rows, ids=np.array(arrays["id"], object))
         variants = variants or look_like_variants(rows.ids[:_NAMES_SAMPLED])
+        origin = replace(origin, rs_numbers=have_rs_numbers(rows.ids[:_NAMES_SAMPLED]))
         if "key" in needs:
             from lfdr_nb._tables.whole import keys_of
 

@@ -154,6 +154,7 @@ def origin_of(reader: StudyReader, row_counts: RowCounts, largest_z: float) -> O
         row_counts.chosen_by_effect(plan),
         on_statistics,
         removed / max(counts["rows"] - counts["other_test"], 1),
+        plan.rs_numbers,
     )
 
 # %% ../../nbs/internals/08_study/03_tables.ipynb #081370b2
@@ -193,7 +194,7 @@ def _read_cells(
     """What a DataFrame holds, and the place of its column of names."""
     wrapped, row_counts = PandasTable(table), RowCounts()
     reader = StudyReader([wrapped], _flags(options))
-    batches = reader.batches(wrapped, {*needs, *SHOWN_COLUMNS}, row_counts)
+    batches = reader.batches(wrapped, {*needs, *SHOWN_COLUMNS} - {"rs key"}, row_counts)
     tests = concatenated([TestBatch(b.z, reader.plan.signed, b.columns) for b in batches])
     names = None if reader.plan.id is None else wrapped.columns.index(reader.plan.id)
     return tests, origin_of(reader, row_counts, np.fmax.reduce(np.abs(tests.z))), names

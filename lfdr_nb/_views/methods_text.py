@@ -53,22 +53,28 @@ def _about_tests(data: dict[str, Any]) -> list[str]:
     return sentences
 
 
-def _about_inflation(data: dict[str, Any], settings: Settings) -> list[str]:
-    sentences = []
+def _about_inflation(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
+    sentences, settings = [], fitted.settings
     if data["lambda_gc"] is not None:
         sentences.append(f"The genomic-control factor was {data['lambda_gc']:.2f}.")
     if data["ld_score"]:
+        scores = " with European scores" if fitted.null.basis == "European scores" else ""
         sentences.append(
-            "LD score regression (Bulik-Sullivan et al. 2015, Nat Genet 47:291) gave an intercept "
-            f"of {data['ld_score']['intercept']:.3f} (standard error {data['ld_score']['se']:.3f})."
+            f"LD score regression (Bulik-Sullivan et al. 2015, Nat Genet 47:291){scores} gave an "
+            f"intercept of {data['ld_score']['intercept']:.3f} "
+            f"(standard error {data['ld_score']['se']:.3f})."
         )
     if settings.null in _NULLS:
         sentences.append(f"An empirical null was estimated by {_NULLS[settings.null]}.")
     if data["inflation"] != 1:
-        source = ", as estimated from their histogram" if settings.inflation == "estimate" else ""
+        source = (
+            ", as estimated from their histogram" if data["inflation_from"] == "histogram" else ""
+        )
         sentences.append(f"The χ² statistics were divided by {data['inflation']:.4g}{source}.")
     elif settings.null not in _NULLS:
-        sentences.append("No correction for inflation was made.")
+        is_checked = data["inflation_from"] == "histogram"
+        why = ", since their histogram showed none" if is_checked else ""
+        sentences.append(f"No correction for inflation was made{why}.")
     return sentences
 
 
@@ -152,7 +158,7 @@ def _about_loci(loci: dict[str, Any], fitted: FittedStudy) -> list[str]:
 
 def methods_text(data: dict[str, Any], fitted: FittedStudy, rule: Rule) -> str:
     """The paragraph, from the facts of a fit, with those of its "loci" if it has any."""
-    sentences = _about_tests(data) + _about_inflation(data, fitted.settings)
+    sentences = _about_tests(data) + _about_inflation(data, fitted)
     sentences += _about_model(data, fitted)
     criterion = f"an LFDR below {rule.level:g}"
     if rule.by_fdr:

@@ -34,6 +34,7 @@ from lfdr_nb._views.text import (
     about_false,
     about_loci,
     about_new,
+    about_null,
     about_shared,
     as_data,
     facts,
@@ -207,6 +208,7 @@ If the study's statistics are inflated, more of these discoveries are false than
 </strong> The statistics are larger than null ones (λ_GC {{ "%.2f" % data.lambda_gc }}), and their
 histogram cannot tell inflation from many small effects. These results take what is left after
 any correction as signal.{% if data.variants %} LD score regression can settle it.{% endif %}</p>
+{% elif data.null_width == "widened" %}<p>To be safe, {{ about_null }}</p>
 {% elif not data.warnings %}<p>No check gave a reason to doubt these results.</p>{% endif %}
 {{ show(opening) }}
 {% for heading, header, rows in tables %}<h3>{{ heading }}</h3><div class="scroll long"><table>
@@ -228,6 +230,7 @@ of the rest.{% if not data.tail %} λ_GC is the median χ² over that of the nul
 {% if data.null_width == "right" %}<p>The null has the right width.</p>
 {% elif data.null_width == "measured" %}
 <p>The null's width was measured by LD score regression.</p>
+{% elif data.null_width == "widened" %}<p>The null's width was estimated, on the safe side.</p>
 {% elif data.null_width == "given" %}
 <p>The null's width was given, and what is left after that correction is taken as signal.</p>
 {% endif %}
@@ -361,6 +364,7 @@ def write_report(
         title=title or _title(data),
         sorting=_SORTING,
         data=data,
+        about_null=about_null(data),
         findings=findings,
         opening=opening,
         tables=[table for table in tables if table.rows],

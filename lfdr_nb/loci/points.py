@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Points', 'BUILDS', 'joined_points', 'subset', 'own_names', 'no_positions', 'placed', 'numbered', 'numbered_alike',
-           'check_build', 'looks_human', 'Window', 'members']
+           'check_build', 'could_be_human', 'looks_human', 'Window', 'members']
 
 # %% ../../nbs/internals/07_loci/01_points.ipynb #f1e16dff
 from collections.abc import Iterable, Sequence
@@ -139,11 +139,17 @@ _MOST_OF_THEM = 0.75
 _FEWEST_CHROMOSOMES = 8  # fewer could have such lengths by chance
 
 
+def could_be_human(points: Points) -> bool:
+    """Whether some positions all lie on chromosomes that people have."""
+    _, reach = _reach(points, "GRCh37")
+    return numbers_mean_letters(points["chrom"]) and int(np.sum(reach > _TOO_LONG)) <= _STRAYS
+
+
 def looks_human(points: Points) -> bool:
-    """Whether a study's chromosomes are those of people."""
-    number, reach = _reach(points, "GRCh37")
-    if not numbers_mean_letters(points["chrom"]) or np.sum(reach > _TOO_LONG) > _STRAYS:
+    """Whether a study's chromosomes are surely those of people."""
+    if not could_be_human(points):
         return False
+    number, reach = _reach(points, "GRCh37")
     seen = [each for each in range(1, _AUTOSOMES + 1) if each in number]
     ends = np.array([reach[number == each].max() for each in seen])
     if len(seen) == _AUTOSOMES:  # a short tail has them all, and stops short of their ends

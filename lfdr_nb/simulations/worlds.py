@@ -158,7 +158,7 @@ def draw(name: str, number: int, n: int = 200_000) -> World:
 # %% ../../nbs/09_simulations/05_scenarios.ipynb #6cb38f1d
 _SETTINGS: dict[str, dict[str, Any]] = {
     **{method: {"method": method} for method in ("auto", "mm", "ml", "hb", "mixture")},
-    "auto, inflation estimated": {"inflation": "estimate"},
+    "auto, null known": {"inflation": 1},
 }
 # Each test's LFDR and q-value, and then its lfsr and posterior mean if the method gives them.
 Answer = tuple[Floats, ...]
@@ -222,7 +222,7 @@ def score_methods(
 def _score_intervals(name: str, number: int) -> list[dict[str, Any]]:
     world = draw(name, number)
     with warnings.catch_warnings(action="ignore", category=LfdrWarning):
-        errors = fit(z=world.z, method="mixture").errors()
+        errors = fit(z=world.z, method="mixture", inflation=1).errors()
     truths = {"pi0": world.truth.pi0, "threshold": world.truth.threshold(0.2)}
     return [
         {"world": name, "replicate": number, "quantity": quantity, "truth": truth}
