@@ -8,6 +8,7 @@ import pytest
 
 import lfdr_nb as lfdr
 from lfdr_nb.borrowing import covariates as curves
+from lfdr_nb.borrowing.caution import weights_of
 from lfdr_nb.estimators.small_effects import fit_scales
 from lfdr_nb.estimators.summary import Summary
 from lfdr_nb.simulations._independent_worlds import draw_with_covariate
@@ -35,7 +36,13 @@ def test_rounding_does_not_move_the_curves(world):
     chances = -np.diff(pooled.part_tails(curves.SIZE_EDGES), append=0)
     basis = curves.hats(np.arange(len(counts)), 17)
     first, second = (
-        curves.fit_curves(counts, chances * scale, pooled, basis, sizes_vary=True)[1]
+        curves.fit_curves(
+            counts,
+            chances * scale,
+            weights_of(pooled),
+            basis,
+            curves.traits_of(np.array([0, *pooled.sizes])),
+        )[1]
         for scale in (1, 1 + 1e-15)
     )
     assert np.abs(first - second).max() < 1e-6
