@@ -63,6 +63,15 @@ def test_the_command_matches_one_process(client, files, cli, more):
     assert gzip.decompress(Path("out.tsv.gz").read_bytes()) == expected
 
 
+def test_precision_matches_one_process(client, cli):
+    table = lfdr.datasets.simulated_gwas(share=0.05)
+    table = table.query("p_dgc > 0.001 or 0.2 < effect_allele_freq < 0.8")
+    files = [write("a.tsv", table[::2]), write("b.tsv", table[1::2])]
+    alone = cli("fit", *files, "-o", "alone.tsv", "--json").data
+    cli("fit", *files, "-o", "shared.tsv", "--scheduler", client.scheduler.address)
+    assert alone["precision"]["used"] and read_cells("shared.tsv").equals(read_cells("alone.tsv"))
+
+
 def test_a_tail_matches_one_process(client, files, cli):
     flags = ["--where", "p_dgc <= 0.01", "--total-tests", 360_000, "--locus-fdr", 0.05, "--json"]
     alone = cli("fit", *files, *flags).data

@@ -83,9 +83,11 @@ def test_on_mixed_strands_no_sign_is_guessed(in_line):
     assert np.array_equal(fit(other_signs).lfdr, result.lfdr)
 
 
-def test_it_says_when_there_are_no_alleles(in_line):
-    result = fit(SECOND.drop(columns=ALLELES))
-    assert codes(result) == ["no_alleles"] and np.allclose(result.lfdr, in_line.lfdr)
+def test_with_no_alleles_the_signs_count_for_nothing():
+    second = SECOND.drop(columns=ALLELES)
+    result, turned = fit(second), fit(second.assign(BETA=-second["BETA"]))
+    assert codes(result) == ["no_alleles"] and result.lfdr.equals(turned.lfdr)
+    assert set(result.loci(shared=True)["direction"]) == {""}
 
 
 def test_unchecked_signs_cannot_hide_an_overlap():

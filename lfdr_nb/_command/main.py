@@ -101,6 +101,7 @@ def _reading_flags() -> argparse.ArgumentParser:
         "id": "the variants' names",
         "by": "reference classes, each fitted by itself",
         "covariate": "a number, or a yes or no, that may mark effects; repeat it for several",
+        "precision": "how much information each test had, or 'none' (default: found)",
     }.items():
         columns.add_argument(f"--{flag}", metavar="COL", help=meaning)
     reading.add_argument(
@@ -127,7 +128,11 @@ def _fitting_flags() -> argparse.ArgumentParser:
     fitting = _Parser(add_help=False)
     method = fitting.add_argument_group("method")
     method.add_argument("--method", choices=_METHODS, help="default: auto")
-    method.add_argument("--inflation", metavar="X", help="divide each χ² by X, or by an 'estimate'")
+    method.add_argument(
+        "--inflation",
+        metavar="X",
+        help="divide each χ² by X, or by an 'estimate' (default: measured)",
+    )
     method.add_argument(
         "--ld-scores",
         metavar="PATH",

@@ -9,11 +9,11 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from .._basics.arrays import Floats, Mask, chunkwise
+from .._basics.arrays import Floats, Mask, Tabulated, chunkwise
 from .._basics.errors import LfdrError, LfdrWarning, flag
 from .._basics.rule import Rule
 from .calibration import Calibration
@@ -29,17 +29,35 @@ from ..model.models import Mixture, Model
 from ..model.statistics import TINY_P, neglog10p_from_z
 
 # %% auto #0
-__all__ = ['Score', 'Data', 'Notes', 'Estimator', 'RATES', 'SHARED', 'EFFECTS', 'LARGEST_LOG_FACTOR', 'Stratum', 'Counted',
-           'Bins', 'grouped', 'other_weights', 'with_weights', 'stored_weights', 'Study', 'log_odds_true', 'Side',
-           'Pooled', 'lacking', 'no_second_study', 'threshold_of', 'p_text', 'threshold_text', 'Scorer']
+__all__ = ['Score', 'Data', 'Notes', 'Estimator', 'RATES', 'SHARED', 'EFFECTS', 'LARGEST_LOG_FACTOR', 'SharedList', 'Stratum',
+           'Counted', 'Bins', 'grouped', 'other_weights', 'with_weights', 'stored_weights', 'Study', 'log_odds_true',
+           'Side', 'Pooled', 'lacking', 'no_second_study', 'threshold_of', 'p_text', 'threshold_text', 'Scorer']
 
 # %% ../../nbs/internals/09_fitting/04_side.ipynb #64a00c74
+_TINY = 1e-300  # stands in for a q-value of 0, so that it has a logarithm
+
+
+class SharedList:
+    """One stratum's q-values in a list of several, tabulated since a search would be slow."""
+
+    def __init__(self, model: Model, of_lfdr: Callable[[Floats], Floats]) -> None:
+        self._model, self.of_lfdr = model, of_lfdr
+        self._logs = Tabulated(self._log_qvalue)
+
+    def _log_qvalue(self, size: Floats) -> Floats:
+        return np.log(self.of_lfdr(self._model.lfdr(size)) + _TINY)
+
+    def of_z(self, z: Floats) -> Floats:
+        qvalues = np.exp(self._logs(np.abs(z)))
+        return np.where(qvalues < 2 * _TINY, 0, qvalues)
+
+
 class Stratum(NamedTuple):
     """The model of some tests. They take their effects' sizes from a class, or the pooled fit."""
 
     model: Model
     group: str = ""
-    qvalue: Callable[[Floats], Floats] | None = None  # of an LFDR, if it shares a list with others
+    shared: SharedList | None = None  # if its q-values are those of a list with other strata
 
 
 class Counted(NamedTuple):
@@ -65,7 +83,10 @@ class Bins(NamedTuple):
         return rule.passes(getattr(self, rule.score))
 
 
-def grouped(strata: list[Stratum], codes: Any) -> list[tuple[Stratum, Any]]:
+_Each = TypeVar("_Each")
+
+
+def grouped(strata: list[_Each], codes: Any) -> list[tuple[_Each, Any]]:
     """The strata that have tests, with their places. Each test's code is a place in `strata`."""
     codes = codes.astype(np.min_scalar_type(len(strata)))  # which is quick to sort
     ends = np.bincount(codes).cumsum()
@@ -134,11 +155,17 @@ class Side:
     noun: ClassVar[str]  # what a message calls it
     methods: ClassVar[Sequence[str]] = ("auto", *ESTIMATORS)  # that it can refine
     for_a_tail: ClassVar[str] = ""  # any way to have it all the same
-    stands_alone: ClassVar[bool] = False  # it would repeat the evidence of any other side
+    stands_alone: ClassVar[bool] = False  # it would repeat the evidence of classes or covariates
+    goes_with_any: ClassVar[bool] = False  # since even a side that stands alone is fitted with it
 
     @classmethod
     def is_asked_for(cls, inputs: Inputs) -> bool:
         return cls.option in inputs.roles
+
+    @classmethod
+    def is_sought(cls, inputs: Inputs, settings: Settings) -> bool:
+        """Whether a fit looks for it unasked."""
+        return False
 
     @classmethod
     def needs(cls, inputs: Inputs) -> set[str]:
@@ -196,6 +223,11 @@ class Side:
         """Each stratum of a batch, with the places of its tests."""
         return self.base.strata(tests)
 
+    def caveat(self, place: str) -> str:
+        """What the sides of a fit add to a threshold that is drawn as a "line" or a "curve"."""
+        each = [side.caveats.get(place, "") for side in self.layers if side.varies]
+        return "".join(dict.fromkeys(each))
+
     def histograms(self, summaries: StudySummary) -> Iterator[Counted]:
         """The fitted study, stratum by stratum."""
         for name, part in (
@@ -205,7 +237,7 @@ class Side:
 
     def scores(self, scorer: Scorer, names: Sequence[Score], tests: TestBatch) -> list[Floats]:
         """Some scores of each test. A kind that strata cannot express replaces this and `bins`."""
-        return [scorer.by_strata(name, tests) for name in names]
+        return scorer.by_strata(names, tests)
 
     def bins(self, scorer: Scorer) -> Iterator[Bins]:
         """The scores of the fitted study's histogram."""
@@ -401,9 +433,10 @@ class Scorer:
     def _within(
         self, stratum: Stratum, name: Score, z: Floats, *more: Floats, slack: float = _ROUNDING
     ) -> Floats:
-        if name == "qvalue" and stratum.qvalue:
-            return chunkwise(stratum.qvalue, self._within(stratum, "lfdr", z, slack=slack))
-        if name in RATES:
+        shared = stratum.shared if name == "qvalue" else None
+        if shared:
+            formula = shared.of_z
+        elif name in RATES:
             formula = getattr(stratum.model, str(name))
         else:
             assert isinstance(stratum.model, Mixture)
@@ -414,7 +447,8 @@ class Scorer:
         scores = chunkwise(formula, z if root_inflation == 1 else z / root_inflation, *more)
         if self.null.repair.floor:
             at_floor = np.abs(z) > self.null.repair.floor - slack
-            scores[at_floor] = stratum.model.qvalue(self.null.floor_edge)
+            beyond = stratum.model.qvalue(self.null.floor_edge)
+            scores[at_floor] = shared.of_lfdr(beyond) if shared else beyond
         return scores * root_inflation if name in ("shrunk_z", "shrunk_sd") else scores
 
     def score(self, name: Score, tests: TestBatch) -> Floats:
@@ -436,16 +470,22 @@ class Scorer:
         known = dict(zip(rates, self.side.scores(self, rates, tests), strict=True))
         return {name: known[name] if name in known else self.score(name, tests) for name in names}
 
-    def by_strata(self, name: Score, tests: TestBatch) -> Floats:
-        """A score from the model of each test's stratum."""
-        strata, inputs = self.side.strata(tests), [tests.z]
-        if isinstance(name, Replication):
-            inputs.append(tests.columns["size"])  # of the new study
-        if len(strata) == 1:  # which saves two copies
-            return self._within(strata[0][0], name, *inputs)
-        scores = np.empty(len(tests.z))
+    def by_strata(self, names: Sequence[Score], tests: TestBatch) -> list[Floats]:
+        """Some scores from the model of each test's stratum."""
+
+        def of(stratum: Stratum, places: Any) -> Iterator[Floats]:
+            z = tests.z[places]
+            for name in names:
+                sizes = [tests.columns["size"][places]] if isinstance(name, Replication) else []
+                yield self._within(stratum, name, z, *sizes)
+
+        strata = self.side.strata(tests)
+        if len(strata) == 1:  # which saves a copy
+            return list(of(*strata[0]))
+        scores = [np.empty(len(tests.z)) for _ in names]
         for stratum, places in strata:
-            scores[places] = self._within(stratum, name, *(each[places] for each in inputs))
+            for whole, part in zip(scores, of(stratum, places), strict=True):
+                whole[places] = part
         return scores
 
     def found(self, rule: Rule, tests: TestBatch) -> Mask:

@@ -69,7 +69,7 @@ class Fit:
         The mean χ² and the genomic-control factor of the tests as they were given. With
         `total_tests` they are NaN, since a tail does not show them.
     inflation : float
-        The factor by which every χ² was divided: 1 unless you gave `inflation` or `ld_scores`.
+        The factor by which every χ² was divided. The summary says where it came from.
     warnings : list of LfdrWarning
         Each has a `code` and a `message`.
 
@@ -374,7 +374,13 @@ class Fit:
         return with_totals(table, totals)
 
     def predict(
-        self, *, by: Any = None, covariate: Any = None, given: Any = None, **statistic: Any
+        self,
+        *,
+        by: Any = None,
+        covariate: Any = None,
+        given: Any = None,
+        precision: Any = None,
+        **statistic: Any,
     ) -> Any:
         """The LFDR of new statistics, by this fit.
 
@@ -383,6 +389,8 @@ class Fit:
         by, covariate : scalar or array_like, optional
             One value for all the new tests, or one for each. Give several covariates as to
             `fit`, or as a dict by their names. Without these, the pooled fit is used.
+        precision : scalar or array_like, optional
+            Likewise, on the fit's scale. For a fit that used standard errors, give `se` instead.
         given : scalar or array_like, optional
             The second study's values, of the kind that the fit was given. After a table, give z.
         **statistic : array_like
@@ -408,7 +416,7 @@ class Fit:
         if by is not None and not fitted.null.summaries.by_class:
             warnings.warn(ignored_argument(flag("by"), "this fit has no classes"), stacklevel=2)
             by = None
-        sides = {"by": by, "covariate": covariate, "given": given}
+        sides = {"by": by, "covariate": covariate, "given": given, "precision": precision}
         options = options_for_scoring(fitted, statistic | sides, required=False)
         source = read_arrays(options.inputs, options.needs, one_for_all=True)
         for warning in prepare_for_scoring(source, fitted, options):

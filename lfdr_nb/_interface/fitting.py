@@ -62,6 +62,7 @@ def fit(
     ld_scores: Any = None,
     given: Any = None,
     overlap: float | None = None,
+    precision: Any = None,
 ) -> Fit:
     """Estimate the local false discovery rate of every test in a study.
 
@@ -84,7 +85,10 @@ def fit(
     null : {"theoretical", "mle", "central"}
         The null distribution for "hb".
     inflation : float or "estimate", optional
-        Divide every χ² by this factor before fitting. By default nothing is corrected.
+        Divide every χ² by this factor before fitting. Give 1 if you know that the null is N(0, 1).
+        By default, human variants get the intercept of the European LD scores, which are
+        downloaded once. Other variants, and any 100,000 tests, get an estimate from the histogram
+        that errs on the safe side. "mm", "ml" and "hb" correct nothing unasked.
     by : array_like or str, optional
         Each test's reference class. Every class is fitted by itself.
     chrom, pos : array_like or str, optional
@@ -115,7 +119,11 @@ def fit(
         `total_tests`.
     overlap : float, optional
         The correlation of the two studies' noise, which is 0 if they share no people. By default
-        it is estimated: from `ld_scores` if they are given, and otherwise on the safe side.
+        it is estimated: from LD scores if there are any, and otherwise on the safe side.
+    precision : False, str or array_like, optional
+        How much information each test had, which must be independent of its noise. The prior
+        varies with it. By default it is taken from a frequency, a sample size and an imputation
+        quality, or a large study's standard error, or a gene's mean expression. False ignores it.
 
     Returns
     -------
@@ -152,7 +160,7 @@ def fit(
     settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
     settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
     rows = dict(chrom=chrom, pos=pos, id=id, test=test, where=where)
-    sides = dict(by=by, covariate=covariate, given=given, overlap=overlap)
+    sides = dict(by=by, covariate=covariate, given=given, overlap=overlap, precision=precision)
     options = Options.of(statistic | settings | rows | sides, table)
     if table is None:
         source = read_arrays(options.inputs, options.needs)
@@ -185,6 +193,7 @@ class FileOptions(TypedDict, total=False):
     id: str
     by: str
     covariate: str | Sequence[str]
+    precision: str | bool
     test: str
     where: str
     encoding: str
@@ -236,8 +245,8 @@ def fit_file(
         Also write `lfsr`, `shrunk_z`, `shrunk_beta` and `shrunk_sd`, as far as the input allows.
     **options : str
         Column names for `z`, `chi2`, `p`, `neglog10p`, `beta`, `se`, `t`, `df`, `chrom`, `pos`,
-        `id`, `by` and `covariate`; the `test` whose rows to use; a condition `where`, as for
-        `fit`; and the `encoding`.
+        `id`, `by`, `covariate` and `precision`; the `test` whose rows to use; a condition `where`,
+        as for `fit`; and the `encoding`.
 
     Returns
     -------

@@ -24,6 +24,8 @@ from lfdr_nb._basics.labels import (
     look_like_variants,
 )
 from .._reading.carried import CARRIED, STATISTIC_FLAGS, nth, unnumbered
+from .._reading.plan import Factor
+from .._reading.precision import precision_of
 from .batches import OwnRows, StudyTests, TestBatch, summarise
 from ..model.inputs import Shape, as_floats, flatten, looks_like_p, to_z
 
@@ -70,7 +72,17 @@ def is_another_table(given: Any, columns: Collection[Any] = ()) -> bool:
 
 # %% ../../nbs/internals/08_study/02_sources.ipynb #1b2cf4e5
 _CARRIED_ROLES = [kind.flag for kind in CARRIED.values() if kind.flag]
-_ROLES = (*STATISTIC_FLAGS, "chrom", "pos", "id", *_CARRIED_ROLES, "test", "where", "encoding")
+_ROLES = (
+    *STATISTIC_FLAGS,
+    "chrom",
+    "pos",
+    "id",
+    *_CARRIED_ROLES,
+    "precision",
+    "test",
+    "where",
+    "encoding",
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,7 @@ class Inputs:
     names: Mapping[str, str] = field(default_factory=dict)  # of the covariates that came with one
     second_table: Any = None
     overlap: float | None = None  # with the second study
+    seeks_precision: bool = True
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any], table: Any = None) -> Self:
@@ -92,6 +105,11 @@ class Inputs:
             raise TypeError(
                 f"Unknown argument {min(unknown)!r}. Options for reading are {', '.join(_ROLES)}."
             )
+        precision = roles.get("precision")
+        is_a_switch = isinstance(precision, bool) or (
+            isinstance(precision, str) and precision == "none"
+        )
+        seeks_precision = roles.pop("precision") is True if is_a_switch else True
         statistics = (roles.get(role) for role in STATISTIC_FLAGS)
         is_matrix = table is None and any(Shape.of(values).is_matrix for values in statistics)
 
@@ -112,7 +130,7 @@ class Inputs:
         is_table = is_another_table(second, columns) and not (is_matrix and np.ndim(second) == 2)
         named = {role: name for role, name in names.items() if name}
         second_table = roles.pop("given") if is_table else None
-        return cls(roles, named, second_table, overlap)
+        return cls(roles, named, second_table, overlap, seeks_precision)
 
     @property
     def covariates(self) -> dict[str, Any]:
@@ -137,6 +155,9 @@ class Origin:
     filtered_statistics: Sequence[str] = ()  # the columns of the test that a condition names
     removed_share: float = 0  # of the rows, by marks of failure or a condition on other columns
     rs_numbers: bool = False  # some of the names are such
+    precision: Sequence[
+        Factor
+    ] = ()  # what the batches' precision is made of. An array has no name.
 
 
 class Source:
@@ -201,6 +222,8 @@ def _array_columns(tests: TestBatch, arrays: Mapping[str, Any]) -> dict[str, Any
         columns["class"] = Labels.of(given["by"])
     if "given" in given:
         columns["given"] = as_floats(given["given"], "given").copy()
+    if "precision" in given:
+        columns["precision"] = precision_of([("given", as_floats(given["precision"], "precision"))])
     for name, values in given.items():
         if unnumbered(name) == "covariate":
             columns[name] = _covariate_values(values, name)
@@ -221,6 +244,8 @@ def with_arrays(
             from lfdr_nb._tables.whole import keys_of
 
             columns["key"] = keys_of(rows.ids)
+    if "precision" in columns:
+        origin = replace(origin, precision=[Factor("given", "")])
     if "pos" in columns and (columns["pos"] < -1).any():
         message = (
             "Some positions are negative, and were taken as missing. If you computed them with "
@@ -240,12 +265,17 @@ def read_arrays(inputs: Inputs, needs: Collection[str] = (), one_for_all: bool =
         raise LfdrError(
             "where names columns, so it needs a table. With arrays, put NaN for a test to omit."
         )
-    given = to_z(**statistic)
+    given, kinds = to_z(**statistic), arrays.pop("precision_kinds", "error")
     if one_for_all:
         arrays |= {role: [v] * len(given.z) for role, v in arrays.items() if np.ndim(v) == 0}
-    columns = {}
+    columns: dict[str, Any] = {}
     if statistic.get("beta") is not None:
         columns["beta"] = np.broadcast_to(as_floats(statistic["beta"], "beta"), len(given.z)).copy()
+    factors, errors = [], statistic.get("se")
+    is_a_z = errors is not None and np.size(errors) > 1 and statistic.get("df") is None
+    if "precision" in needs and kinds == "error" and is_a_z:
+        columns["precision"] = precision_of([("error", as_floats(errors, "se"))])
+        factors = [Factor("error", "se")]
     is_logarithm = statistic.get("neglog10p") is not None
     if is_logarithm and looks_like_p(len(given.z), np.fmax.reduce(given.z, initial=0)):
         raise LfdrError("No value of neglog10p is above 1. If these are p-values, pass them as p.")
@@ -260,6 +290,6 @@ def read_arrays(inputs: Inputs, needs: Collection[str] = (), one_for_all: bool =
         del arrays["id"]
     index = shape.cell_labels() if shape.is_matrix else given.index
     tests = TestBatch(given.z, given.signed, columns, OwnRows(), index)
-    source = with_arrays(tests, Origin(notes, given.two_sided), arrays, needs)
+    source = with_arrays(tests, Origin(notes, given.two_sided, precision=factors), arrays, needs)
     source.shape = shape
     return source

@@ -66,6 +66,7 @@ def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table
     """The choices of a saved fit that apply to this table."""
     present = {plain(column) for column in (*table.columns, *packed_columns(table.columns))}
     side = {"by": "classes", "covariate": "a covariate", "given": "a second study"}
+    side["precision"] = "a column of precisions"
     for role, name in fitted.items():
         kind = unnumbered(role)
         if kind in side and name == flags.get(role) and plain(name) not in present:
@@ -155,6 +156,7 @@ def origin_of(reader: StudyReader, row_counts: RowCounts, largest_z: float) -> O
         on_statistics,
         removed / max(counts["rows"] - counts["other_test"], 1),
         plan.rs_numbers,
+        plan.precision,
     )
 
 # %% ../../nbs/internals/08_study/03_tables.ipynb #081370b2
@@ -294,9 +296,14 @@ def match_second(
     signed: bool,
     allele: str | None,
     one_strand: bool = False,
+    on_trust: bool = False,
 ) -> tuple[Matching, dict[str, Any], dict[str, Any]]:
-    """The join, its two new columns, and its facts. `allele` names the first's effect alleles."""
-    signed, alleles = signed and table.signed, [allele, table.origin.named.get("allele")]
+    """The join, its two new columns, and its facts. `allele` names the first's effect alleles.
+
+    Without both studies' alleles, their signs are compared only `on_trust`.
+    """
+    alleles = [allele, table.origin.named.get("allele")]
+    signed = signed and table.signed and (all(alleles) or on_trust)
     matching = join(table, batches, by_alleles=signed and all(alleles), one_strand=one_strand)
     _check_matching(matching, table)
     z, has_sign = matching.column(table.columns["z"], turned=True), signed & matching.has_sign

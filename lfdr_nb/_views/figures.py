@@ -184,7 +184,7 @@ def lfdr_curve(result: Result, rule: Rule, ax: Axes | None = None) -> Axes:
     label = "z" if grid[0] < 0 else "|z|"
     if fitted.null.inflation != 1:
         label += ", uncorrected"
-    label += "".join(side.caveats.get("curve", "") for side in fitted.side.layers)
+    label += fitted.side.caveat("curve")
     ax.set(xlabel=label, ylabel="LFDR", ylim=(-0.02, 1.02))
     return ax
 

@@ -71,7 +71,7 @@ def _mark_chromosomes(ax: Axes, layout: _Layout) -> str:
 def draw_threshold(ax: Axes, result: Result, rule: Rule) -> list[float]:
     """Draw the height that a discovery needs, for each class if there are any, and return them."""
     fitted, colours = result.fitted, canvas.class_colours(result)
-    label = str(rule) + "".join(side.caveats.get("line", "") for side in fitted.side.layers)
+    label = str(rule) + fitted.side.caveat("line")
     heights: list[float] = []
     for name, colour in colours.items() or [(None, "black")]:
         threshold = fitted.threshold(rule, name)

@@ -282,7 +282,8 @@ def _threshold_line(data: dict[str, Any]) -> tuple[str, str]:
         return "Threshold", threshold_text(None)
     text = f"{_rule(data)} where {threshold_text(data['threshold'])}"
     text += _interval(data, "threshold", ".2f", of="of χ² ")
-    caveats = (kind.caveats.get("summary", "") for kind in KINDS if data[kind.key])
+    in_use = (kind for kind in KINDS if data[kind.key] and data[kind.key].get("used", True))
+    caveats = (kind.caveats.get("summary", "") for kind in in_use)
     text += "".join(dict.fromkeys(caveats))
     if data["inflation"] != 1:
         text += ", before the correction for inflation"

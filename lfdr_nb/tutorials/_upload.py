@@ -51,7 +51,7 @@ def _check_size(path: AnyPath) -> None:
 
 
 _FOR_READING = (*STATISTIC_FLAGS, "chrom", "pos", "id", "test", "encoding")
-_OPTIONS = (*_FOR_READING, "total_tests", "inflation", "method")
+_OPTIONS = (*_FOR_READING, "total_tests", "inflation", "precision", "method")
 
 
 def fit_upload(path: AnyPath, progress: Callable[[str, float], None], **options: Any) -> Fit:
