@@ -19,6 +19,7 @@ def fit_classes(
     settings: Settings,
     redundancy: float,
     two_sided: bool | None = True,
+    presume_two_sided: bool = False,
 ) -> tuple[dict[str, Estimate], list[LfdrWarning]]:
     """The classes that can be fitted by themselves, and the warnings about all of them."""
     fitted, warnings = {}, []
@@ -30,7 +31,14 @@ def fit_classes(
                     f"It has {summary.n} tests, and needs {_FEWEST_IN_CLASS}. Merge it with a "
                     "similar class."
                 )
-            fitted[name] = estimate(summary, settings, redundancy, two_sided, among=among)
+            fitted[name] = estimate(
+                summary,
+                settings,
+                redundancy,
+                two_sided,
+                among=among,
+                presume_two_sided=presume_two_sided,
+            )
             warnings += [
                 LfdrWarning(w.code, f"In class {name!r}: {template(w)}")
                 for w in fitted[name].warnings

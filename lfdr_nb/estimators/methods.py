@@ -298,6 +298,12 @@ _TOP_HITS = (
 )
 
 
+_IN_DOUBT = (
+    "bare p-values may be from such tests, and it is the safer model. If they are two-sided, give "
+    "their z or use the method 'mixture', to find more"
+)
+
+
 def _too_few(summary: Summary) -> LfdrError:
     method = "ml" if summary.is_tail else "mm"
     return LfdrError(
@@ -309,16 +315,26 @@ def _too_few(summary: Summary) -> LfdrError:
 
 
 def _allowing_for_sides(
-    result: Estimate, summary: Summary, settings: Settings, redundancy: float, known: bool
+    result: Estimate,
+    summary: Summary,
+    settings: Settings,
+    redundancy: float,
+    known: bool,
+    presumed: bool,
 ) -> Estimate:
-    """The fit of tests that may not be two-sided. `known` says that they are not."""
+    """The fit of tests that are `known` not to be two-sided, or `presumed` to be, or neither."""
     if result.method == "one-sided" or not isinstance(result.model, Mixture):
         return result
     sides = compare_sides(summary, result.model, redundancy)
-    if not sides.matters:
+    causes = {
+        "these are such tests": known,
+        "it fits the p-values near 1 far better": sides.one_fits_better,
+        _IN_DOUBT: sides.in_doubt and not presumed,
+    }
+    if not (sides.matters and any(causes.values())):
         return result
-    if settings.method == "auto" and (known or sides.one_fits_better):
-        cause = "these are such tests" if known else "it fits the p-values near 1 far better"
+    if settings.method == "auto":
+        cause = next(words for words, applies in causes.items() if applies)
         reason = f"The mixture for one-sided and joint tests was used because {cause}."
         one_sided = _one_sided(summary, settings, redundancy, result.findings.width)
         return replace(one_sided, raw=result.raw, reason=reason, findings=result.findings)
@@ -344,10 +360,12 @@ def estimate(
     two_sided: bool | None = True,
     describe_width: Callable[..., LfdrWarning | None] = checks._width_warning,
     among: int = 1,
+    presume_two_sided: bool = False,
 ) -> Estimate:
     """Fit a Summary by the chosen method, and run the checks.
 
     `two_sided` says whether the tests are two-sided on one degree of freedom, if that is known.
+    If it is not, `presume_two_sided` gives them the benefit of any doubt.
     `describe_width` words the finding that the null is too wide or too narrow.
     The tests may be one class `among` several.
     """
@@ -385,7 +403,9 @@ def estimate(
         result = _choose(summary, settings, redundancy, findings.width)
     result = replace(result, findings=findings)
     if not (two_sided or quiet or selection):
-        result = _allowing_for_sides(result, summary, settings, redundancy, known=is_one_sided)
+        result = _allowing_for_sides(
+            result, summary, settings, redundancy, is_one_sided, presume_two_sided
+        )
 
     about_width = describe_width(summary, width) if width else None
     too_many = None if selection else checks.check_share(summary, result.model)

@@ -73,7 +73,7 @@ def fit_one_sided(summary: Summary) -> OneSidedMixture:
 
 # %% ../../nbs/11_guide/06_other_tests.ipynb #89dd9063
 _MATTERS = 1.1  # a ratio of π₀ that turns a nominal 5% into 5.5%
-_WORTH_A_DOUBT = 1.25  # and one that is worth a warning even when the tests may be two-sided
+_WORTH_A_DOUBT = 1.25  # and one that matters even when the tests may be two-sided
 _CLEAR_DEVIANCE = 10  # a likelihood ratio of about 150 to 1
 
 
@@ -95,6 +95,12 @@ class Sides:
         """Whether the histogram itself says that the tests are not two-sided."""
         return self.deviance > _CLEAR_DEVIANCE
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the models differ by much, and the histogram allows the one-sided one."""
+        far_apart = self.one_sided_pi0 > _WORTH_A_DOUBT * self.usual_pi0
+        return far_apart and self.deviance > -_CLEAR_DEVIANCE
+
 
 def compare_sides(summary: Summary, usual: Mixture, redundancy: float = 1) -> Sides:
     """Set the one-sided mixture against the most flexible two-sided one."""
@@ -105,10 +111,9 @@ def compare_sides(summary: Summary, usual: Mixture, redundancy: float = 1) -> Si
 # %% ../../nbs/11_guide/06_other_tests.ipynb #fdf6b69a
 def sides_warning(sides: Sides, known: bool) -> LfdrWarning | None:
     """Warn if a two-sided model was kept for tests that are, or may well be, of another kind."""
-    far_apart = sides.one_sided_pi0 > _WORTH_A_DOUBT * sides.usual_pi0
     if known or sides.one_fits_better:
         opening = "These seem to be one-sided or joint tests, such as gene tests, so"
-    elif far_apart and sides.deviance > -_CLEAR_DEVIANCE:
+    elif sides.in_doubt:
         opening = (
             "The p-values were taken as two-sided, on one degree of freedom. If they are, all is "
             "well. If they are from one-sided or joint tests, such as gene tests,"
