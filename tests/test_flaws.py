@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from samples import codes, write
+from scipy import stats
 
 import lfdr_nb as lfdr
 
@@ -76,10 +77,42 @@ def test_traits_may_be_classes(here):
     files = [write("a.tsv", SOUND.assign(k="a")), write("b.tsv", OTHER_TRAIT.assign(k="b"))]
     with pytest.raises(lfdr.LfdrError, match="separate traits"):
         lfdr.fit_file(files)
-    assert lfdr.fit_file(files, by="k").n == 2 * N
+    assert codes(lfdr.fit_file(files, by="k")) == ["no_signal"]  # of the second class
 
 
-def test_a_saved_fit_still_scores_such_rows(here):
+def test_classes_that_do_not_part_the_traits_are_no_excuse(here):
+    files = [write("a.tsv", SOUND.assign(k=POOR)), write("b.tsv", OTHER_TRAIT.assign(k=POOR))]
+    with pytest.raises(lfdr.LfdrError, match="separate traits"):
+        lfdr.fit_file(files, by="k")
+    with pytest.raises(lfdr.LfdrError, match="has 2 rows"):
+        lfdr.fit(FLAWED["several_tests"][0].assign(k=np.tile(POOR, 2)), by="k")
+
+
+@pytest.mark.parametrize("code", ["rare_variants", "marked_rows", "several_tests"])
+def test_unsound_rows_are_not_scored(here, code):
+    table, words = FLAWED[code]
+    with pytest.raises(lfdr.LfdrError, match=words):
+        lfdr.fit(SOUND).score_file(write("a.tsv", table), "out.tsv")
+    assert [path.name for path in here.iterdir()] == ["a.tsv"]
+
+
+def test_odds_ratios_are_not_predicted_from():
+    with pytest.raises(lfdr.LfdrError, match="logarithm"):
+        lfdr.fit(SOUND).predict(beta=np.exp(NOISE / 10), se=0.1)
+
+
+@pytest.mark.parametrize("df", [2, 3, 5])
+def test_bare_p_values_of_joint_tests_keep_their_rate(df):
+    rng = np.random.default_rng(df)
+    non_null = rng.random(N) < 0.5
+    p = stats.chi2.sf(rng.noncentral_chisquare(df, non_null * rng.exponential(8, N) + 1e-9), df)
+    fit = lfdr.fit(p=p)
+    listed = fit.qvalue <= 0.05
+    assert np.mean(~non_null[listed]) < 0.05 + 3 * np.sqrt(0.05 / listed.sum())
+    assert "not_two_sided" not in codes(fit)
+
+
+def test_a_saved_fit_scores_a_selection(here):
     lfdr.fit(SOUND).score_file(write("a.tsv", FLAWED["repeated_variants"][0]), "out.tsv")
     assert pd.read_csv("out.tsv", sep="\t")["lfdr"].notna().all()
 

@@ -123,7 +123,9 @@ def test_an_impossible_total_is_refused(tail, total):
 
 
 def test_a_total_that_lost_a_digit_is_doubted(tail):
-    assert "small_total" in codes(lfdr.fit(tail, total_tests=TOTAL // 10))
+    with pytest.raises(lfdr.LfdrError, match="most of the .* tests must be non-null"):
+        lfdr.fit(tail, total_tests=TOTAL // 10)
+    assert "small_total" in codes(lfdr.fit(tail, total_tests=TOTAL // 10, method="mixture"))
 
 
 def test_a_whole_study_is_no_tail(whole):

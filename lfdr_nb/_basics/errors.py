@@ -119,7 +119,7 @@ class LfdrWarning(UserWarning):
     ['no_signal']
     """
 
-    _is_flaw = False
+    _is_flaw = _of_each_row = False
 
     def __init__(self, code: str, message: str) -> None:
         self.code = code
@@ -150,20 +150,22 @@ def ignored_argument(name: str, reason: str) -> LfdrWarning:
     return LfdrWarning("ignored_argument", f"{name} was ignored, because {reason}.")
 
 # %% ../../nbs/internals/01_basics/01_errors.ipynb #7a771792
-def flaw(code: str, message: str) -> LfdrWarning:
-    """A finding that would make a stated error rate false."""
+def flaw(code: str, message: str, of_each_row: bool = False) -> LfdrWarning:
+    """A finding that would make a stated error rate false, in a fit or even in a row's score."""
     warning = LfdrWarning(code, message)
-    warning._is_flaw = True
+    warning._is_flaw, warning._of_each_row = True, of_each_row
     return warning
 
 
 def reworded(warning: LfdrWarning, message: str) -> LfdrWarning:
     """The same finding, in other words."""
-    return (flaw if warning._is_flaw else LfdrWarning)(warning.code, message)
+    if warning._is_flaw:
+        return flaw(warning.code, message, warning._of_each_row)
+    return LfdrWarning(warning.code, message)
 
 
-def flaws_among(notes: list[LfdrWarning]) -> list[LfdrWarning]:
-    return [note for note in notes if note._is_flaw]
+def flaws_among(notes: list[LfdrWarning], of_each_row: bool = False) -> list[LfdrWarning]:
+    return [note for note in notes if (note._of_each_row if of_each_row else note._is_flaw)]
 
 
 def refusal_for(flaws: list[LfdrWarning]) -> LfdrError:

@@ -136,6 +136,11 @@ class Labels:
         ]
         return cls.from_codes(np.concatenate(codes), (n for p in parts for n in p.names), str)
 
+    def hashes(self) -> NDArray[np.uint64]:
+        """A number for each test's label, which is the same in every batch. It is 0 for none."""
+        of_names = (zlib.crc32(name.encode(errors="replace")) for name in self.names)
+        return np.array([*of_names, 0], np.uint64)[self.codes]
+
     def take(self, places: NDArray[Any]) -> "Labels":
         """The labels of some of the tests."""
         return Labels(self.codes[places], self.names)

@@ -86,7 +86,9 @@ class Classes(Side):
         null, origin, pooled = study.null, study.source.origin, base.pooled.model
         by_class = null.summaries.by_class
         parts = {name: null.corrected_class(name) for name, tests in by_class.items() if tests.n}
-        own, notes = fit_classes(parts, study.settings, null.redundancy, origin.two_sided)
+        own, notes = fit_classes(
+            parts, study.settings, null.redundancy, origin.two_sided, origin.variants
+        )
         side = cls(base, own, frozenset(by_class), origin.named.get("class"))
         if not isinstance(pooled, Mixture):
             return side, notes

@@ -111,14 +111,17 @@ class FittedStudy:
             self.spreads[group] = spread
         return self.spreads
 
+    def _estimate(self, tests: Summary, settings: Settings) -> Estimate:
+        """Another fit of tests of this study's kind."""
+        presumed = self.pooled.method != "one-sided"
+        redundancy = self.null.redundancy
+        return estimate(tests, settings, redundancy, self.two_sided, presume_two_sided=presumed)
+
     def more_found_with(self, factor: float, rule: Rule) -> int:
         """About how many more tests would be found with another factor of inflation."""
         null = replace(self.null, inflation=factor)
         settings = replace(self.settings, inflation=factor)
-
-        def estimator(tests: Summary) -> Estimate:
-            return estimate(tests, settings, null.redundancy, self.two_sided)
-
+        estimator = partial(self._estimate, settings=settings)
         # A second study was counted on the corrected scale, so it is left out of both.
         side = self.side.base if self.side.stands_alone else self.side
         other = Scorer(null, side.refitted(null, estimator))
@@ -134,7 +137,7 @@ class FittedStudy:
         others = []
         for total in (lower, round((1 + _TOTAL_OFF_BY) * tail.total)):
             null = replace(self.null, tail=replace(tail, total=total))
-            pooled = estimate(null.corrected, self.settings, null.redundancy, self.two_sided)
+            pooled = self._estimate(null.corrected, self.settings)
             others.append(replace(self, null=null, side=Pooled(pooled), spreads={}))
         return others
 
@@ -191,9 +194,15 @@ def fit_source(source: Source, options: Options) -> FittedStudy:
         about_intercept = check_intercept(*facts)
         is_explained |= judge_intercept(*facts) == "below 1"  # and its warning has the fix
     describe_width = partial(_describe_width, origin.variants, is_explained)
+    presumed = origin.variants or any(kind.needs_two_sides for kind in options.kinds)
     try:
         pooled = estimate(
-            null.corrected, settings, null.redundancy, origin.two_sided, describe_width
+            null.corrected,
+            settings,
+            null.redundancy,
+            origin.two_sided,
+            describe_width,
+            presume_two_sided=presumed,
         )
     except LfdrError as error:  # of which a flaw in the input may well be the cause
         about_flaws = map(template, flaws_among(origin.notes))
@@ -234,6 +243,9 @@ def prepare_for_scoring(source: Source, fitted: FittedStudy, options: Options) -
     """Give new tests what the fit needs of them, and say what to be wary of."""
     summary, notes = source.summaries.pooled(), list(source.origin.notes)
     fitted.check_signs(summary.signed)
+    flaws = flaws_among(notes, of_each_row=True)
+    if flaws and fitted.settings.method == "auto":
+        raise LfdrError(f"Cannot score. {' '.join(map(template, flaws))}")
     for side in fitted.side.layers:
         if type(side) in options.kinds:
             notes += side.attach(source, options.inputs)

@@ -147,7 +147,7 @@ class SecondStudy(Side):
 
     option, noun, key = "given", "second study", "given"
     methods = ("auto", "mixture")
-    stands_alone = True
+    stands_alone = needs_two_sides = True
     more_scores = (SHARED,)
     lead_columns = ("second_z", "direction")
     not_saved = {"second": None}

@@ -156,6 +156,7 @@ class Side:
     methods: ClassVar[Sequence[str]] = ("auto", *ESTIMATORS)  # that it can refine
     for_a_tail: ClassVar[str] = ""  # any way to have it all the same
     stands_alone: ClassVar[bool] = False  # it would repeat the evidence of classes or covariates
+    needs_two_sides: ClassVar[bool] = False  # so that asking for it says that the tests have them
     goes_with_any: ClassVar[bool] = False  # since even a side that stands alone is fitted with it
 
     @classmethod

@@ -254,7 +254,7 @@ def make_plan(
     watched = column_to_watch(roles, sample)
     if not (keep or notes or watched in settled):
         plan = replace(plan, watched=watched)
-    is_accounted_for = notes or "by" in flags or explains_repeats(roles, sample)
+    is_accounted_for = notes or explains_repeats(roles, sample)
     plan = replace(plan, one_row_each=not is_accounted_for)
     notes += doubts.doubts(plan, flags, roles, sample)
     notes += possible_marks(sample, settled, plan.test.column)

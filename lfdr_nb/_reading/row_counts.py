@@ -22,8 +22,8 @@ from lfdr_nb._basics.errors import (
     flag,
     flaw,
     flaws_among,
-    template,
 )
+from .._basics.labels import Labels
 from .plan import ColumnPlan
 from .row_kinds import several_tests
 from .unsound import rare_variant_warning
@@ -60,12 +60,14 @@ class RowSample:
     variants: Keys = field(default_factory=lambda: np.empty(0, np.uint64))  # whatever z is
 
     @classmethod
-    def of(cls, variants: Keys, z: Floats) -> "RowSample":
+    def of(cls, variants: Keys, z: Floats, classes: Labels | None = None) -> "RowSample":
         """Sample a batch. `variants` holds a number for each variant, or 0 if it is unknown."""
         size = np.abs(z)
         rows = scrambled(variants ^ size.astype(np.float32).view(np.uint32))
         size[variants == 0] = 0
         numbers = tuple(_smallest(rows[size > least]) for least in _ABOVE)
+        if classes is not None:  # a variant may rightly have a row in each
+            variants = scrambled(variants) + classes.hashes()
         return cls(numbers, _smallest(scrambled(variants[size > 0])))
 
     def __add__(self, other: "RowSample") -> "RowSample":
@@ -283,35 +285,43 @@ def _reading_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
     return warnings + [LfdrWarning(code, message) for code, message in messages.items()]
 
 # %% ../../nbs/internals/05_reading/13_row_counts.ipynb #ed69a3b3
-def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
-    if plan.scored_already:
-        message = (
-            f"Unlike the other inputs, {', '.join(plan.scored_already[:3])} has been scored "
-            "already. If it is an earlier output, its tests now count twice. Leave it out."
-        )
-        warnings = [flaw("repeated_variants", message)]
-    else:
-        warnings = rows.sample.warnings()
-    may_be_parted = "class" in plan.carried  # the classes may well tell a variant's rows apart
-    is_explained = flaws_among(warnings) or rows.sample.repeats_are_copies()
-    if rows.counts["same_variants"] and not warnings:
+def _about_copies(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
+    if not plan.scored_already:
+        return rows.sample.warnings()
+    message = (
+        f"Unlike the other inputs, {', '.join(plan.scored_already[:3])} has been scored "
+        "already. If it is an earlier output, its tests now count twice. Leave it out."
+    )
+    return [flaw("repeated_variants", message)]
+
+
+def _about_other_rows(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
+    """A flaw if a variant has several rows in one class, with different statistics."""
+    if rows.counts["same_variants"]:
         message = (
             "The files hold the same variants with other statistics. If they are separate "
             "traits, the rate of a pooled list holds for neither. Fit each by itself, with "
             f"{command('many')}."
         )
-        warnings.append((LfdrWarning if may_be_parted else flaw)("pooled_traits", message))
-    elif plan.watched and not is_explained and rows.sample.repeats_variants():
-        pooled = several_tests(plan.watched)
-        warnings.append(LfdrWarning(pooled.code, template(pooled)) if may_be_parted else pooled)
-    elif plan.one_row_each and not is_explained and rows.sample.rows_each() > 1:
+        return [flaw("pooled_traits", message)]
+    if plan.watched and rows.sample.repeats_variants():
+        return [several_tests(plan.watched)]
+    if plan.one_row_each and rows.sample.rows_each() > 1:
         message = (
             f"Each variant or gene has {rows.sample.rows_each()} rows, with other statistics, and "
             "we found no column that says which row is which. Taken as tests, rows "
             "for covariates would count as discoveries. Keep one row for each, or choose them with "
             f"{flag('where')}."
         )
-        warnings.append(flaw("several_tests", message))
+        return [flaw("several_tests", message, of_each_row=True)]
+    return []
+
+
+def _study_warnings(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
+    warnings = _about_copies(rows, plan)
+    files_overlap = bool(warnings and rows.counts["same_variants"])
+    if not (flaws_among(warnings) or files_overlap or rows.sample.repeats_are_copies()):
+        warnings += _about_other_rows(rows, plan)
     if plan.rarity:
         warnings += rare_variant_warning(rows.counts, plan.rarity)
     return warnings

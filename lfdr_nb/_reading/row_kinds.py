@@ -164,7 +164,7 @@ def _about_further_tests(kinds: RowKinds, chosen: str | None) -> list[LfdrWarnin
 def several_tests(column: str, labels: str = "") -> LfdrWarning:
     """The flaw of pooling different tests of each variant."""
     message = (
-        f"Each variant or gene has several rows, which differ in the column {column}{labels}. "
+        f"Each variant or gene has several rows, which {column}{labels} may tell apart. "
         "Pooled as one study, a row for a covariate would count as a discovery. Choose "
         f"one kind with {flag('test')}, or fit each by itself with {flag('by', column)}."
     )

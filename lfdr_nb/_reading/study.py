@@ -220,7 +220,7 @@ class StudyReader:
 
         columns = _named_columns(cells, plan, needs, values.reasons > 0)
         variants = _variants(cells, plan.id, columns.get("chrom"), columns.get("pos"))
-        sample = RowSample.of(variants, values.z)
+        sample = RowSample.of(variants, values.z, columns.get("class"))
         return RowBatch(parsed, cells, *values, columns, share_read, sample)
 
     def batches(

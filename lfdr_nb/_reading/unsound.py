@@ -108,7 +108,7 @@ def possible_marks(
                 f"The column {column} seems to mark some rows as unsound. If it is about this "
                 f"test, discoveries among them may be false. {_leave_out(condition)}"
             )
-            return [flaw("marked_rows", message)]
+            return [flaw("marked_rows", message, of_each_row=True)]
     return []
 
 # %% ../../nbs/internals/05_reading/04_unsound.ipynb #41df5cc5
@@ -218,4 +218,4 @@ def rare_variant_warning(counts: Counter[str], rarity: Rarity) -> list[LfdrWarni
         "test is not normal, and discoveries among them may be false. "
         f"{_leave_out(condition)}"
     )
-    return [flaw("rare_variants", message)]
+    return [flaw("rare_variants", message, of_each_row=True)]

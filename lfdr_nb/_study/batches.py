@@ -5,7 +5,6 @@
 # %% ../../nbs/internals/08_study/01_batches.ipynb #ac26d2f0
 from __future__ import annotations
 
-import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -240,9 +239,7 @@ def _sample_sites(chrom: Labels, pos: Floats, classes: Labels) -> SiteSample:
     hashes = chromosome_hashes(chrom.names)[chrom.codes]
     known = (pos > 0) & (chrom.codes >= 0) & (classes.codes >= 0)
     sites = scrambled(pos[known].view(np.uint64) + hashes[known].view(np.uint64))
-    of_names = [zlib.crc32(name.encode(errors="replace")) for name in classes.names]
-    numbers = np.array(of_names, np.int64)  # since a browser's own integers have 32 bits
-    return SiteSample(sites, numbers[classes.codes[known]]).thinned()
+    return SiteSample(sites, classes.hashes()[known].view(np.int64)).thinned()
 
 
 def blocks_of(tests: TestBatch, small: bool = False) -> NDArray[np.uint8]:

@@ -21,6 +21,7 @@ from lfdr_nb._basics.errors import (
     LfdrWarning,
     disk_errors,
     flag,
+    flaws_among,
     ignored_argument,
     reworded,
     template,
@@ -226,9 +227,13 @@ class SecondTable(Lookup):
     @property
     def notes(self) -> list[LfdrWarning]:
         """What the reader had to say of it."""
-        return [
-            reworded(note, f"In the second study: {template(note)}") for note in self.origin.notes
-        ]
+        notes = []
+        for note in self.origin.notes:
+            message = f"In the second study: {template(note)}"
+            if flaws_among([note]):
+                message += " Options apply to the first study, so filter the second beforehand."
+            notes.append(reworded(note, message))
+        return notes
 
 
 def _light(batch: RowBatch) -> dict[str, Any]:

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from .._basics.arrays import Floats
-from .._basics.errors import LfdrWarning, flag
+from .._basics.errors import LfdrWarning, flag, flaw
 from .._basics.rule import USUAL_RULE
 from .inflation import CLEAR_EVIDENCE, estimate_inflation, lambda_gc
 from .mixture import _NULL_PSEUDO_COUNT, fit_mixture
@@ -302,10 +302,10 @@ def check_size(summary: Summary) -> LfdrWarning | None:
 
 # %% ../../nbs/11_guide/03_checks.ipynb #b0869421
 def check_total(tail: Summary, model: Model) -> LfdrWarning | None:
-    """Warn if a tail is so long for its total that most of the study would have to be non-null."""
+    """A flaw if a tail is so long for its total that most of the study must be non-null."""
     if model.pi0 >= 0.5:
         return None
-    return LfdrWarning(
+    return flaw(
         "small_total",
         f"This tail is so long that most of the {tail.total:,.0f} tests must be non-null (π₀ "
         f"= {model.pi0:.2f}). Unless you expected that, many discoveries are false. Check "

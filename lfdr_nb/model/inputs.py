@@ -211,7 +211,7 @@ def to_z(**given: Any) -> Statistics:
 
     warnings = []
     if "beta" in arrays and _look_like_ratios(arrays["beta"][:_EFFECTS_SAMPLED]):
-        warnings.append(flaw("odds_ratios", _RATIOS))
+        warnings.append(flaw("odds_ratios", _RATIOS, of_each_row=True))
     all_ordinary = np.einsum("i,i", z, z) < Z_LIMIT**2  # one quick pass, which a NaN fails too
     if not all_ordinary:
         warnings += _mend_odd_values(z, arrays)
