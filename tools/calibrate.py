@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.compare import has_r
 from lfdr_nb._basics.arrays import Floats
 from lfdr_nb.datasets import genotypes, ld_scores
+from lfdr_nb.simulations._default_worlds import POWERS, score_precision, score_widths
 from lfdr_nb.simulations._independent_worlds import COVARIATE_WORLDS, score_covariate, score_tail
 from lfdr_nb.simulations._linked_worlds import (
     LD_WORLDS,
@@ -60,12 +61,30 @@ def r_peers(z: Floats) -> dict[str, Answer | None]:
     return answers | {"ashr": r_ashr(z)}
 
 
+def _through_r(script: str, first: Floats, second: Floats) -> Floats:
+    """What a script writes over the two columns that it is given."""
+    with TemporaryDirectory() as folder:
+        np.append(first, second).tofile(path := Path(folder, "tests"))
+        subprocess.run(["Rscript", ROOT / "tools" / script, path], check=True, capture_output=True)
+        return np.fromfile(path)
+
+
 def r_ihw(z: Floats, covariate: Floats) -> Floats:
     """IHW's adjusted p-values, with its weights learnt for a level of 0.05."""
-    with TemporaryDirectory() as folder:
-        np.append(z, covariate).tofile(path := Path(folder, "tests"))
-        subprocess.run(["Rscript", ROOT / "tools/ihw.R", path], check=True, capture_output=True)
-        return np.fromfile(path)
+    return _through_r("ihw.R", z, covariate)
+
+
+def ihw_by_errors(beta: Floats, se: Floats) -> dict[str, Floats]:
+    return {"qvalue": r_ihw(beta / se, se)}
+
+
+def ashr_by_errors(beta: Floats, se: Floats) -> dict[str, Floats]:
+    answers = _through_r("ashr_errors.R", beta, se).reshape(3, -1)
+    return dict(zip(("qvalue", "lfdr", "shrunk_beta"), answers, strict=True))
+
+
+def ashr_qvalues(z: Floats) -> Floats:
+    return r_ashr(z)[1]
 
 
 INTERVAL_WORLDS = ("paper", "strong hits", "normal effects, 5%", "t₂ effects, 5%", "polygenic")
@@ -91,10 +110,21 @@ TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the r
         LD_WORLDS,
         20,
     ),
+    "widths": (partial(score_widths, load=genotypes, ashr=ashr_qvalues), [0, *WEAK_TRAITS], 20),
+    "precision": (
+        partial(score_precision, peers={"IHW": ihw_by_errors, "ashr": ashr_by_errors}),
+        POWERS,
+        12,
+    ),
 }
-# How often anything is listed takes more replicates to measure than how much is.
-MORE_REPLICATES = {"unrelated, with overlap": 100, "a null first trait, with overlap": 100}
+# How often anything is listed, or how false a short list is, takes more replicates to measure.
+MORE_REPLICATES = {
+    ("pairs", "unrelated, with overlap"): 100,
+    ("linked_pairs", "a null first trait, with overlap"): 100,
+    ("widths", 100): 100,
+}
 NEEDS_R = {"calibration": (*PEERS, "ashr"), "faint": (*PEERS, "ashr"), "covariates": ("IHW",)}
+NEEDS_R |= {"widths": ("ashr",), "precision": ("ashr", "IHW")}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(TABLES)
@@ -108,6 +138,6 @@ if __name__ == "__main__":
         jobs = [
             (*each, number)
             for each in arguments
-            for number in range(MORE_REPLICATES.get(each[0], replicates))
+            for number in range(MORE_REPLICATES.get((name, each[0]), replicates))
         ]
         write_tables(name, work, {name: jobs})

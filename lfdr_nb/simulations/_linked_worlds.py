@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TRAITS', 'WEAK_TRAITS', 'ACCIDENTAL_R2', 'SPREADS', 'LD_WORLDS', 'FACTORS', 'LinkedStudy', 'Genome', 'cached_genome',
            'cached_panel', 'score_loci', 'mean_ld_score', 'score_dependence', 'draw_annotated', 'count_loci',
-           'score_annotated', 'score_ld_world']
+           'score_annotated', 'own_scores', 'score_ld_world']
 
 # %% ../../nbs/internals/14_simulations/04_linked_worlds.ipynb #b6e0141d
 import warnings
@@ -258,9 +258,10 @@ def draw_annotated(genome: Genome, causal: int, number: int) -> tuple[LinkedStud
     return genome.study_of(own, genome.noise(rng)), scores
 
 # %% ../../nbs/internals/14_simulations/04_linked_worlds.ipynb #89c53d80
-def count_loci(result: Fit, study: LinkedStudy) -> dict[str, int]:
-    """The loci that pass 0.05, and the true ones among them."""
-    leads = result.loci(locus_fdr=0.05)["lead"].to_numpy(int)
+def count_loci(result: Fit, study: LinkedStudy, names: Any = None) -> dict[str, int]:
+    """The loci that pass 0.05, and the true ones among them. The fit may have had `names`."""
+    leads = result.loci(locus_fdr=0.05)["lead"]
+    leads = leads.to_numpy(int) if names is None else pd.Index(names).get_indexer(leads)
     return {"found": len(leads), "found_real": int(np.sum(study.mean[leads] * study.z[leads] > 0))}
 
 
@@ -307,7 +308,7 @@ def _every_second(load_scores: Callable[[], pd.DataFrame]) -> pd.DataFrame:
 
 
 @cache
-def _own_scores(load_genotypes: Callable[[], Any]) -> pd.DataFrame:
+def own_scores(load_genotypes: Callable[[], Any]) -> pd.DataFrame:
     """Each SNP's sum of r² over its stretch, without the correlations that carry no signal."""
     genome = cached_genome(load_genotypes)
     scores = np.empty(len(genome.pos))
@@ -333,7 +334,7 @@ def score_ld_world(
 ) -> list[dict[str, Any]]:
     """A row for each factor and each correction, for one replicate."""
     if name == "real LD":
-        scores = _own_scores(load_genotypes)
+        scores = own_scores(load_genotypes)
         study = cached_genome(load_genotypes).draw(3000, number, weak=True)
         z, real = study.z, study.mean != 0
     else:
