@@ -142,7 +142,7 @@ def test_gene_tests(fit, shared):
 
 
 def test_metals_weight_is_a_sample_size(fit):
-    result = fit("sample_size", ld_scores="eur")
+    result = fit("sample_size", ld_scores="eur", precision=False)
     assert (round(result.inflation, 3), len(result.discoveries())) == (1.122, 1430)
 
 

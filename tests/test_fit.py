@@ -177,7 +177,7 @@ def test_scores_are_probabilities_whatever_the_input(extra, n, method):
 def test_odds_ratios_passed_as_beta_are_named():
     result = lfdr.fit(beta=0.05 * Z, se=0.05)
     assert result.warnings == []
-    with pytest.warns(lfdr.LfdrWarning, match="odds ratios.*logarithm"):
+    with pytest.raises(lfdr.LfdrError, match="odds ratios.*logarithm"):
         result.predict(beta=np.exp(0.05 * Z), se=0.05)
     assert "odds_ratios" in codes(lfdr.fit(beta=np.exp(0.05 * Z), se=0.05, method="mm"))
 

@@ -157,3 +157,19 @@ def test_narrow_rare_variants_do_not_hide_inflation_in_the_common_ones():
 def test_real_counts_of_genes(shared):
     fit = lfdr.fit_file(shared / "formats/deseq2_real.csv.gz", fdr=0.05)
     assert len(fit.discoveries()) >= 2900 and codes(fit) == []
+
+
+def test_real_breast_cancer(shared):
+    study = lfdr.datasets.breast_cancer()
+    fit, sixth = lfdr.fit(study), pd.qcut(study["SE"], 6, labels=False)
+    assert len(fit.loci(locus_fdr=0.05)) >= 235
+    assert study["P"][fit.shrunk_beta.abs().idxmax()] < 5e-8
+
+    # Each test's chance of passing its own threshold, if it were null.
+    some, sizes = study[::20], np.arange(2, 8, 0.05)
+    precision = some.eval("ALT_FREQ * (1 - ALT_FREQ) * N")
+    passes = [fit.predict(z=np.full(len(some), z), precision=precision.values) < 0.2 for z in sizes]
+    threshold = np.where(np.any(passes, 0), sizes[np.argmax(passes, 0)] - 0.05, np.inf)
+    chance = pd.Series(2 * stats.norm.sf(threshold / np.sqrt(fit.inflation)), some.index)
+    by_chance = chance.groupby(sixth).mean() * sixth.value_counts()
+    assert (by_chance < (fit.lfdr < 0.2).groupby(sixth).sum() / 3).all()

@@ -37,10 +37,10 @@ from ..model.models import Mixture, TwoGroups
 # %% auto #0
 __all__ = ['FittedStudy', 'fit_source', 'options_for_scoring', 'prepare_for_scoring']
 
-# %% ../../nbs/internals/09_fitting/13_driver.ipynb #5a8ab645
+# %% ../../nbs/internals/09_fitting/13_driver.ipynb #d1c96c77
 _TOTAL_OFF_BY = 0.1  # a share by which a remembered total may well be wrong
 
-
+# %% ../../nbs/internals/09_fitting/13_driver.ipynb #8e164f94
 @dataclass(frozen=True)
 class FittedStudy:
     """The models of one study, and the tests that they came from."""

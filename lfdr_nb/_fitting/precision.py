@@ -83,8 +83,9 @@ def _summarise_above(middle: float, batches: Iterable[TestBatch]) -> Summary:
 def sound_half(source: Source, null: Calibration) -> Summary | None:
     """The more precise half of the tests, if the histogram's faults all lie in the other half."""
     kinds = {factor.kind for factor in source.origin.precision}
-    is_faulty = null.repair.irregular or checks.is_deflated(null.corrected, null.redundancy)
-    if not (is_faulty and kinds) or "error" in kinds:  # an error may share the noise
+    if not kinds or "error" in kinds or null.summary.n == 0:  # an error may share the noise
+        return None
+    if not (null.repair.irregular or checks.is_deflated(null.corrected, null.redundancy)):
         return None
     edges, whole = _edges(source), null.summary
     if len(edges) == 0:
@@ -106,6 +107,10 @@ _SHARES_NOISE = "here a standard error may share the tests' noise"
 _TELLS_NOTHING = "the effects do not vary with it"
 
 
+def _in_words(columns: list[str]) -> str:
+    return ", ".join(filter(None, columns)) or "the values given"
+
+
 def _cannot_use(study: Study) -> str:
     origin, null = study.source.origin, study.null
     if null.tail:
@@ -124,7 +129,7 @@ def _of_no_use(study: Study, table: Counts, pooled: Mixture) -> str:
     trace = check_noise(without_spike(null, table[:-1]), null.redundancy, null.inflation)
     return _SHARES_NOISE if is_error and trace else ""
 
-# %% ../../nbs/internals/09_fitting/07_precision.ipynb #e07a98e1
+# %% ../../nbs/internals/09_fitting/07_precision.ipynb #7dddd8d6
 @dataclass(frozen=True, eq=False)
 class Precision(Levelled):
     """A prior for each level of precision."""
@@ -249,11 +254,7 @@ class Precision(Levelled):
             f"precision, which was taken from {self._columns()}."
         ]
 
-
-def _in_words(columns: list[str]) -> str:
-    return ", ".join(filter(None, columns)) or "the values given"
-
-
+# %% ../../nbs/internals/09_fitting/07_precision.ipynb #66dd59b9
 def precision_in_use(side: Side) -> Precision | None:
     """The side itself, if it is a precision that changes some test's prior."""
     return side if isinstance(side, Precision) and side.varies else None

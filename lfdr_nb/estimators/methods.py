@@ -407,6 +407,8 @@ def estimate(
             result, summary, settings, redundancy, is_one_sided, presume_two_sided
         )
 
+    if result.method == "one-sided" and findings.width == "wide":  # as their effects make it
+        result, width = replace(result, findings=findings._replace(width=None)), None
     about_width = describe_width(summary, width) if width else None
     too_many = None if selection else checks.check_share(summary, result.model)
     if summary.is_tail and not too_many:
