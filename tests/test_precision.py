@@ -76,6 +76,12 @@ def test_a_file_and_a_saved_fit_score_as_the_table_did(cli, side):
     assert np.array_equal(read_cells("some.tsv"), read_cells("all.tsv")[top])
 
 
+def test_two_sample_sizes_are_enough_to_vary_a_joint_model():
+    fit = lfdr.fit(BARE.assign(N=np.where(IS_RARE, 5000, 90_000)), given=OTHER_Z)
+    small, large = fit.predict(z=[3.5, 3.5], given=[1.0, 1.0], precision=[5000, 90_000])
+    assert small > large
+
+
 def test_a_file_that_lacks_it_takes_the_pooled_fit(here):
     fit = lfdr.fit(STUDY)
     said = fit.score_file(write("a.tsv", BARE), "out.tsv")

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from lfdr_nb._fitting.side import (
     Counted,
     Data,
     Estimator,
-    SharedList,
     Side,
     Stratum,
     grouped,
@@ -122,17 +121,10 @@ class Levelled(Side):
         fits = {group: fit_table(null, fit.counts, base, group) for group, fit in self.fits.items()}
         return replace(self, base=base, fits=fits)
 
-    @cached_property
-    def _levels(self) -> dict[str, list[Stratum]]:
-        """Each group's strata. They are kept, since each builds its tables once."""
-        strata = {}
-        for group, fit in self.fits.items():
-            is_flat = fit.weights is None
-            strata[group] = [
-                Stratum(model, group, None if is_flat else SharedList(model, fit.qvalue))
-                for model in fit.models
-            ]
-        return strata
+    def _levels(self, group: str) -> list[Stratum]:
+        fit = self.fits[group]
+        qvalue = None if fit.weights is None else fit.qvalue
+        return [Stratum(model, group, qvalue) for model in fit.models]
 
     def strata(self, tests: TestBatch) -> list[tuple[Stratum, Any]]:
         codes: Any = self.levels_of(tests) if self.varies else None
@@ -140,7 +132,7 @@ class Levelled(Side):
             return self.base.strata(tests)
         if len(self.groups) > 1:
             codes = group_numbers(tests, self.groups) * (len(self.edges) + 2) + codes
-        return grouped([each for group in self.groups for each in self._levels[group]], codes)
+        return grouped([each for group in self.groups for each in self._levels(group)], codes)
 
     def histograms(self, summaries: StudySummary) -> Iterator[Counted]:
         if not self.varies:
@@ -148,7 +140,7 @@ class Levelled(Side):
             return
         width = SIZE_EDGES[1]
         for group, fit in self.fits.items():
-            for stratum, row in zip(self._levels[group], fit.counts, strict=True):
+            for stratum, row in zip(self._levels(group), fit.counts, strict=True):
                 if row.any():
                     yield Counted(group, stratum, SIZE_EDGES + width / 2, row.astype(float), width)
 

@@ -7,6 +7,7 @@ __all__ = ['NO_ALLELES', 'SAME_STUDY', 'kind_of', 'in_line', 'Attached', 'attach
            'pair_rates', 'Band', 'JointFit', 'fit_second']
 
 # %% ../../nbs/internals/09_fitting/10_second_fitting.ipynb #022be072
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
@@ -210,22 +211,27 @@ def _about_width(null: Calibration) -> list[LfdrWarning]:
     return [LfdrWarning(code, message)]
 
 
-_LEVELS_IN_A_BAND = 4  # of precision: one unit of its normal score
+_MOST_BANDS = 9  # of precision, so that each spans about one unit of its normal score
+
+
+def _band_of_level(precision: Precision) -> Levels:
+    """The band of each level. The last, of the tests with no value, is band 0."""
+    levels = len(precision.edges) + 1
+    in_a_band = math.ceil(levels / _MOST_BANDS)
+    return np.append(1 + np.arange(levels) // in_a_band, 0).astype(np.uint8)
 
 
 def band_numbers(precision: Precision | None, tests: TestBatch) -> Levels | None:
-    """Each test's band of precision, if it has any effect. Those with no value are in band 0."""
+    """Each test's band of precision, if it has any effect."""
     levels = precision.levels_of(tests) if precision else None
-    if precision is None or levels is None:
-        return None
-    return np.where(levels > len(precision.edges), 0, 1 + levels // _LEVELS_IN_A_BAND)
+    return None if precision is None or levels is None else _band_of_level(precision)[levels]
 
 
 def _count(
     nulls: list[tuple[float, bool]], precision: Precision | None, batches: Iterable[TestBatch]
 ) -> list[PairCounts]:
     """The pairs of each band."""
-    n_bands = 2 + len(precision.edges) // _LEVELS_IN_A_BAND if precision else 1
+    n_bands = 1 + int(_band_of_level(precision).max()) if precision else 1
 
     def of(tests: TestBatch) -> list[PairCounts]:
         both = zip((tests.z, tests.columns["second_z"]), nulls, strict=True)

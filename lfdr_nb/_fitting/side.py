@@ -8,12 +8,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from .._basics.arrays import Floats, Mask, Tabulated, chunkwise
+from .._basics.arrays import Floats, Mask, chunkwise
 from .._basics.errors import LfdrError, LfdrWarning, flag
 from .._basics.rule import Rule
 from .calibration import Calibration
@@ -29,35 +29,17 @@ from ..model.models import Mixture, Model
 from ..model.statistics import TINY_P, neglog10p_from_z
 
 # %% auto #0
-__all__ = ['Score', 'Data', 'Notes', 'Estimator', 'RATES', 'SHARED', 'EFFECTS', 'LARGEST_LOG_FACTOR', 'SharedList', 'Stratum',
-           'Counted', 'Bins', 'grouped', 'other_weights', 'with_weights', 'stored_weights', 'Study', 'log_odds_true',
-           'Side', 'Pooled', 'lacking', 'no_second_study', 'threshold_of', 'p_text', 'threshold_text', 'Scorer']
+__all__ = ['Score', 'Data', 'Notes', 'Estimator', 'RATES', 'SHARED', 'EFFECTS', 'LARGEST_LOG_FACTOR', 'Stratum', 'Counted',
+           'Bins', 'grouped', 'other_weights', 'with_weights', 'stored_weights', 'Study', 'log_odds_true', 'Side',
+           'Pooled', 'lacking', 'no_second_study', 'threshold_of', 'p_text', 'threshold_text', 'Scorer']
 
 # %% ../../nbs/internals/09_fitting/04_side.ipynb #64a00c74
-_TINY = 1e-300  # stands in for a q-value of 0, so that it has a logarithm
-
-
-class SharedList:
-    """One stratum's q-values in a list of several, tabulated since a search would be slow."""
-
-    def __init__(self, model: Model, of_lfdr: Callable[[Floats], Floats]) -> None:
-        self._model, self.of_lfdr = model, of_lfdr
-        self._logs = Tabulated(self._log_qvalue)
-
-    def _log_qvalue(self, size: Floats) -> Floats:
-        return np.log(self.of_lfdr(self._model.lfdr(size)) + _TINY)
-
-    def of_z(self, z: Floats) -> Floats:
-        qvalues = np.exp(self._logs(np.abs(z)))
-        return np.where(qvalues < 2 * _TINY, 0, qvalues)
-
-
 class Stratum(NamedTuple):
     """The model of some tests. They take their effects' sizes from a class, or the pooled fit."""
 
     model: Model
     group: str = ""
-    shared: SharedList | None = None  # if its q-values are those of a list with other strata
+    qvalue: Callable[[Floats], Floats] | None = None  # of an LFDR, if it shares a list with others
 
 
 class Counted(NamedTuple):
@@ -432,12 +414,9 @@ class Scorer:
     effects: Mapping[str, posterior.Prior] = field(default_factory=dict)
 
     def _within(
-        self, stratum: Stratum, name: Score, z: Floats, *more: Floats, slack: float = _ROUNDING
+        self, stratum: Stratum, name: Score, z: Floats, *more: Floats, slack: float
     ) -> Floats:
-        shared = stratum.shared if name == "qvalue" else None
-        if shared:
-            formula = shared.of_z
-        elif name in RATES:
+        if name in RATES:
             formula = getattr(stratum.model, str(name))
         else:
             assert isinstance(stratum.model, Mixture)
@@ -448,9 +427,24 @@ class Scorer:
         scores = chunkwise(formula, z if root_inflation == 1 else z / root_inflation, *more)
         if self.null.repair.floor:
             at_floor = np.abs(z) > self.null.repair.floor - slack
-            beyond = stratum.model.qvalue(self.null.floor_edge)
-            scores[at_floor] = shared.of_lfdr(beyond) if shared else beyond
+            scores[at_floor] = stratum.model.qvalue(self.null.floor_edge)
         return scores * root_inflation if name in ("shrunk_z", "shrunk_sd") else scores
+
+    def _of_stratum(
+        self,
+        stratum: Stratum,
+        names: Sequence[Score],
+        z: Floats,
+        *more: Floats,
+        slack: float = _ROUNDING,
+    ) -> list[Floats]:
+        within = cache(lambda name: self._within(stratum, name, z, *more, slack=slack))
+        return [
+            chunkwise(stratum.qvalue, within("lfdr"))
+            if name == "qvalue" and stratum.qvalue
+            else within(name)
+            for name in names
+        ]
 
     def score(self, name: Score, tests: TestBatch) -> Floats:
         """One of the `RATES` or the `EFFECTS` for each test, or a `Replication`."""
@@ -474,18 +468,16 @@ class Scorer:
     def by_strata(self, names: Sequence[Score], tests: TestBatch) -> list[Floats]:
         """Some scores from the model of each test's stratum."""
 
-        def of(stratum: Stratum, places: Any) -> Iterator[Floats]:
-            z = tests.z[places]
-            for name in names:
-                sizes = [tests.columns["size"][places]] if isinstance(name, Replication) else []
-                yield self._within(stratum, name, z, *sizes)
-
+        inputs = [tests.z]
+        if any(isinstance(name, Replication) for name in names):  # which is asked for by itself
+            inputs.append(tests.columns["size"])  # of the new study
         strata = self.side.strata(tests)
         if len(strata) == 1:  # which saves a copy
-            return list(of(*strata[0]))
+            return self._of_stratum(strata[0][0], names, *inputs)
         scores = [np.empty(len(tests.z)) for _ in names]
         for stratum, places in strata:
-            for whole, part in zip(scores, of(stratum, places), strict=True):
+            parts = self._of_stratum(stratum, names, *(each[places] for each in inputs))
+            for whole, part in zip(scores, parts, strict=True):
                 whole[places] = part
         return scores
 
@@ -507,7 +499,7 @@ class Scorer:
     def of_histogram(self, counted: Counted) -> Bins:
         """The scores of one stratum's bins."""
         slack = _PAST_HALF_A_BIN * counted.bin_width / 2
-        rates = (self._within(counted.stratum, name, counted.z, slack=slack) for name in RATES)
+        rates = self._of_stratum(counted.stratum, RATES, counted.z, slack=slack)
         return Bins(counted.name, counted.counts, *rates)
 
     def binned(self) -> Iterator[Bins]:
