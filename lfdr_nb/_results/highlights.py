@@ -21,7 +21,7 @@ from .._basics.labels import Labels, chromosome_name, chromosome_spellings
 from .._basics.rule import Rule
 from .._fitting.calibration import Calibration
 from .._fitting.side import RATES, Scorer
-from .._loci.table import weakest_candidate
+from .._loci.rates import weakest_candidate
 from .._study.batches import SPOOLED_Z, StudyTests, TestBatch, concatenated
 from ..estimators.jackknife import LONGEST_CHROMOSOME
 from ..estimators.summary import BIN_WIDTH

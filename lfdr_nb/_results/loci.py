@@ -25,7 +25,8 @@ from .._fitting.side import LARGEST_LOG_FACTOR, Scorer
 from .._loci.genes import HUMAN_FILES, Genes
 from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel, panel_files
-from .._loci.table import Annotations, Loci, StudyFacts
+from .._loci.rates import Annotations, StudyFacts
+from .._loci.table import Loci
 from .._study.batches import StudyTests, TestBatch
 from .._study.join import join
 from .._tables.lookup import Lookup, position_keys

@@ -20,14 +20,8 @@ from .._basics.rule import USUAL_RULE, Rule
 from .._fitting.driver import FittedStudy
 from .._fitting.options import KINDS
 from .._fitting.side import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
-from lfdr_nb._loci.table import (
-    SAFE_FDR,
-    Annotations,
-    Loci,
-    LocusRates,
-    list_loci,
-    with_own_columns,
-)
+from .._loci.rates import Annotations, LocusRates
+from .._loci.table import SAFE_FDR, Loci, list_loci, with_own_columns
 from .highlights import Highlights, Region, pick_highlights, region, volcano_points
 from .intervals import Interval, intervals
 from .loci import credible_sets, facts_for_loci, matched, with_panel_rows
