@@ -16,7 +16,8 @@ from matplotlib.ticker import FuncFormatter
 
 from .._basics.arrays import Floats, Places
 from .._basics.rule import Rule
-from .._loci.table import GENOME_WIDE, Loci
+from .._loci.regions import GENOME_WIDE
+from .._loci.table import Loci
 from .._results.loci import facts_for_loci, set_around
 from .._results.result import Result
 from . import canvas

@@ -42,12 +42,12 @@ def check_distance(distance: float) -> None:
 
 
 def find_leads(
-    points: Points, distance: float, by_lfdr: bool, apart: bool = False
+    points: Points, distance: float, by_lfdr: bool, apart: bool = False, strength: str = "neglog10p"
 ) -> tuple[Points, NDArray[np.intp]]:
     """The points in the order of the genome, and the place of each one's lead."""
     check_distance(distance)
     hits = placed(points, apart)
-    keys = (-hits["neglog10p"], hits["lfdr"]) if by_lfdr else (-hits["neglog10p"],)
+    keys = (-hits[strength], hits["lfdr"]) if by_lfdr else (-hits[strength],)
     strongest_first = np.lexsort(keys)  # by the last key, with ties broken by the one before
     return hits, clump(hits, strongest_first, distance)
 

@@ -28,7 +28,7 @@ from .._interface.fit_class import Fit
 from .._interface.fitting import fit
 from .._loci.panel import Panel
 from .._loci.rates import Annotations
-from .._loci.table import GENOME_WIDE
+from .._loci.regions import GENOME_WIDE
 from ..loci.clumps import locus_qvalues
 from ..model.statistics import p_from_z
 
