@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.arrays import Mask
+from .._basics.arrays import Counts, Floats, Mask
 from .._basics.errors import LfdrError
 from .._basics.labels import LOCATED_NAME, chromosome_name, look_like_variants
+from .regions import ADJOINING
 from .._tables.lookup import lines_of, read_small
 from ..loci.points import Points, numbered_alike, subset
 
@@ -100,10 +101,19 @@ def in_build_of(in_study: Points, known: Known, as_in_people: bool) -> Known:
 
 # %% ../../nbs/internals/07_loci/03_known.ipynb #a6192710
 def are_known(known: Known, loci: Points, distance: float, as_in_people: bool) -> Mask:
-    """Which loci have an earlier lead."""
+    """Which loci have an earlier lead nearby, or adjoin one that is known."""
     ours, theirs = numbered_alike(loci["chrom"], known.leads["chrom"], as_in_people)
-    first = np.minimum(loci["lead_pos"] - distance, loci["start"])
-    last = np.maximum(loci["lead_pos"] + distance, loci["end"])
-    pos = known.leads["pos"]
-    spans = zip(ours, first, last, strict=True)
-    return np.array([((theirs == c) & (pos >= a) & (pos <= b)).any() for c, a, b in spans], bool)
+    start, end, pos = loci["start"], loci["end"], known.leads["pos"]
+
+    def near(chrom: Counts, first: Floats, last: Floats, reach: float) -> Mask:
+        """Which loci lie within reach of any of some stretches."""
+        spans = zip(ours, start - reach, end + reach, strict=True)
+        return np.array(
+            [np.any((chrom == c) & (last >= a) & (first <= b)) for c, a, b in spans], bool
+        )
+
+    is_known = latest = near(theirs, pos, pos, distance)
+    while latest.any():
+        latest = ~is_known & near(ours[latest], start[latest], end[latest], ADJOINING * distance)
+        is_known = is_known | latest
+    return is_known
