@@ -25,6 +25,7 @@ from lfdr_nb._fitting.second_fitting import (
     pair_rates,
 )
 from lfdr_nb._fitting.side import (
+    LARGEST_LOG_FACTOR,
     RATES,
     SHARED,
     Bins,
@@ -46,7 +47,7 @@ from ..effects.replication import Replication
 from ..estimators.methods import Estimate
 
 # %% auto #0
-__all__ = ['pair_effect', 'of_leads', 'SecondStudy']
+__all__ = ['pair_effect', 'swapped', 'of_leads', 'SecondStudy']
 
 # %% ../../nbs/internals/09_fitting/11_second.ipynb #34472a21
 def pair_effect(model: PairModel, name: str, x: Floats, y: Floats, signed: Mask) -> Floats:
@@ -68,6 +69,11 @@ def _shared_without_second(model: PairModel, x: Floats, lfdr: Floats) -> Floats:
 
 # %% ../../nbs/internals/09_fitting/11_second.ipynb #d9c04e70
 _SURE = 1e-15  # no chance is nearer to 0, so that we can divide by it
+
+
+def swapped(model: PairModel) -> PairModel:
+    """The same model, with the studies in each other's place."""
+    return replace(model, parts=model.parts.swapped())
 
 
 def of_leads(model: PairModel, x: Floats, y: Floats, signed: Mask) -> tuple[Floats, Floats]:
@@ -160,8 +166,7 @@ class SecondStudy(Side):
     }
     locus_method = (
         "Leads were chosen in the first study, and each locus's odds of being true were "
-        "multiplied by the Bayes factor of its lead's statistic in the second. Any credible "
-        "set used the first study alone."
+        "multiplied by the Bayes factor of its lead's statistic in the second."
     )
 
     @classmethod
@@ -251,13 +256,19 @@ class SecondStudy(Side):
 
     def about_leads(self, tests: TestBatch, z: Floats) -> dict[str, Any]:
         y, signed = self._pairs_in(tests)
-        log_factor, also_true = np.zeros((2, len(z)))
+        log_factor, leading_factor, also_true = np.zeros((3, len(z)))
         for model, at in self._models(tests):
             has = np.arange(len(z))[at][~np.isnan(y[at])]
             log_factor[has], also_true[has] = of_leads(model, z[has], y[has], signed[has])
+            leading_factor[has] = log_factor[has]
+            led = has[np.abs(y[has]) > np.abs(z[has])]  # by the second study
+            leading_factor[led], also_true[led] = of_leads(
+                swapped(model), y[led], z[led], signed[led]
+            )
         agreement = np.sign(np.nan_to_num(z * y)) * signed
         return {
             "log_factor": log_factor,
+            "leading_factor": leading_factor.clip(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR),
             "also_true": also_true,
             "other_size": np.abs(np.nan_to_num(y)),
             "direction": np.array(["", "same", "opposed"], object)[agreement.astype(int)],

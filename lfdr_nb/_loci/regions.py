@@ -19,7 +19,7 @@ SIGNIFICANT_Z = float(z_from_p(GENOME_WIDE))
 
 
 def conditional_z(size: Floats, r: Floats, signal_sizes: Floats, people: int) -> Floats:
-    """Each |z|, given some unlinked signals. `r` has a column for each, from a panel of `people`."""
+    """Each |z|, given some unlinked signals. `r` is from a panel, and has a column for each."""
     lent = np.abs(r) @ signal_sizes  # as if every signal pushed the way that was seen
     own_noise = (1 - np.sum(r**2, axis=1)).clip(min=0)
     panel_noise = np.sum(signal_sizes**2) / people

@@ -15,7 +15,7 @@ from .._basics.errors import LfdrWarning
 from .._basics.rule import Rule
 from .genes import nearest_genes
 from .known import are_known
-from .rates import Clumps, LocusRates, StudyFacts
+from .rates import Clumps, LocusRates, SharedRates, StudyFacts
 from .regions import in_mhc, signals
 from ..loci.clumps import describe_loci, unplaced
 from ..loci.leads import FEWEST_LEADS
@@ -115,7 +115,7 @@ def list_loci(
     study: StudyFacts, points: Points, rule: Rule, distance: float, fdr: float | None
 ) -> Loci:
     """The loci of the discoveries by a rule, or else those whose own q-value passes `fdr`."""
-    rates = LocusRates(study, points, distance)
+    rates = (SharedRates if study.shared else LocusRates)(study, points, distance)
     sized = points | {"size": study.believed(points["z"])}
     if fdr is None:
         strong = subset(sized, rule.passes(points[rule.score]))
@@ -134,7 +134,7 @@ def list_loci(
     if known:
         table["known"] = are_known(known, table, distance, study.as_in_people)
     if panel:
-        table |= signals(hits, lead_of, panel)
+        table |= signals(hits | {"size": study.believed(hits["z"])}, lead_of, panel)
     table |= {name: leads[name] for name in study.lead_columns}
     return Loci(
         table,
@@ -143,7 +143,7 @@ def list_loci(
         unplaced(strong),
         distance,
         fdr,
-        is_cautious=rates.fit is None,
+        is_cautious=rates.is_cautious,
         false_share=rates.false_share(leads),
         study=study,
         mhc_loci=_merged_in_mhc(clumps) if study.is_human else 0,

@@ -52,9 +52,11 @@ class Picker:
 
     def __init__(self, null: Calibration, every_lead: bool = False) -> None:
         summary, root_inflation = null.summary, null.inflation**0.5
-        self._candidate = weakest_candidate(null.total) * root_inflation
+        self._second_candidate = weakest_candidate(null.total)
+        self._candidate = self._second_candidate * root_inflation
+        self._least_named = 0 if every_lead else SPOOLED_Z + BIN_WIDTH
         likely_lead = float(z_from_p(min(1, _LIKELY_LOCI / null.total))) * root_inflation
-        self._lead = self._candidate if every_lead else max(likely_lead, SPOOLED_Z + BIN_WIDTH)
+        self._lead = self._candidate if every_lead else max(likely_lead, self._least_named)
 
         ranks = summary.beyond(np.arange(1, _LAST_STEP + 2) / _STEPS_PER_UNIT)
         self._chances = _CROWD / np.maximum(ranks, 1)
@@ -75,6 +77,10 @@ class Picker:
         if "pos" in tests.columns:
             named |= size >= self._lead
             in_crowd |= size >= self._candidate
+        if "pos" in tests.columns and "second_z" in tests.columns:  # which may lead a shared locus
+            could_lead = np.abs(tests.columns["second_z"]) >= self._second_candidate
+            named |= could_lead & (size >= self._least_named)
+            in_crowd |= could_lead
         in_crowd &= ~named & ~np.isnan(size)
         return Picked(tests.take(np.flatnonzero(named)), tests.take(np.flatnonzero(in_crowd)))
 

@@ -248,20 +248,27 @@ class Result:
         self.batches().check_unchanged()
         return self._loci[request]
 
-    def _listed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:
+    def _unnamed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:
+        """A list from the highlights as they are, in which a weak lead may lack its row."""
         points = self.points(rule)
-        study = replace(facts_for_loci(self.fitted, points, self.given), shared=shared)
-        loci = list_loci(study, points, rule, distance, fdr)
-        if not loci.members["named"].all():  # some lack their rows
+        study = facts_for_loci(self.fitted, points, self.given)
+        if shared:
+            study = replace(study, shared=True, pairs=self.side_facts(rule)["given"]["n"])
+        return list_loci(study, points, rule, distance, fdr)
+
+    def _listed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:
+        loci = self._unnamed(rule, distance, fdr, shared)
+        if not loci.leads["named"].all():
             self.kept = pick_highlights(self.batches(), self.fitted.scorer, rule, every_lead=True)
-            loci = list_loci(study, self.points(rule), rule, distance, fdr)
+            loci = self._unnamed(rule, distance, fdr, shared)
         return replace(loci, table=with_own_columns(loci.table, self.own_columns(rule, loci.leads)))
 
-    def shared_loci(self, loci: Loci) -> Loci:
+    def shared_loci(self, loci: Loci, named: bool = True) -> Loci:
         """The loci that two studies share, at the rate of another list, or else the usual one."""
-        return self.loci(
-            self.rule, loci.distance, SAFE_FDR if loci.fdr is None else loci.fdr, shared=True
-        )
+        request = self.rule, loci.distance, SAFE_FDR if loci.fdr is None else loci.fdr, True
+        if named or request in self._loci:
+            return self.loci(*request)
+        return self._unnamed(*request)  # which never reads a file again
 
     def credible_sets(self, loci: Loci, coverage: float) -> Points:
         """The variants of each locus's credible set."""

@@ -122,7 +122,7 @@ def with_loci(data: dict[str, Any], result: Result, loci: Loci) -> dict[str, Any
     data = data | {"loci": loci.facts(), "n_loci": len(loci.leads["z"]), "locus_fdr": loci.fdr}
     data["warnings"] = data["warnings"] + [note.to_dict() for note in loci.warnings()]
     if result.can_share:
-        data["shared_loci"] = result.shared_loci(loci).facts()
+        data["shared_loci"] = result.shared_loci(loci, named=False).facts()
     return data
 
 # %% ../../nbs/internals/11_views/02_text.ipynb #1de8694a

@@ -52,6 +52,11 @@ class Components(NamedTuple):
         coefficients = np.column_stack([-xx / 2, -yy / 2, -xy, of_x, of_y, -constant / 2])
         return coefficients @ np.array([x**2, y**2, x * y, x, y, np.ones(len(x))])
 
+    def swapped(self) -> "Components":
+        """The same, with the studies in each other's place."""
+        first_sd, second_sd, correlation, first_mean, second_mean = self
+        return Components(second_sd, first_sd, correlation, second_mean, first_mean)
+
     def take(self, chosen: Mask | Places) -> Self:
         return type(self)(*(values[chosen] for values in self))
 
@@ -114,12 +119,10 @@ def posterior_of(model: PairModel, x: Floats, y: Floats, signed: Mask, study: in
         versions.append((-y, np.where(signed, -np.inf, 0)))
     logs = np.vstack([model.log_joint(x, each) + allowed for each, allowed in versions])
 
-    first_sd, second_sd, correlation, first_mean, second_mean = model.parts
-    swapped = Components(second_sd, first_sd, correlation, second_mean, first_mean)
     curves = [
         _given_both(model.parts, model.overlap, x, each)
         if study == 1
-        else _given_both(swapped, model.overlap, each, x)
+        else _given_both(model.parts.swapped(), model.overlap, each, x)
         for each, _ in versions
     ]
     centres, variances = map(np.vstack, zip(*curves, strict=True))
