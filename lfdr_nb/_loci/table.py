@@ -21,7 +21,7 @@ from ..loci.clumps import describe_loci, unplaced
 from ..loci.leads import FEWEST_LEADS
 from ..loci.points import Points, subset
 
-LOCUS_COLUMNS = {"chrom", "pos", "beta"}
+LOCUS_COLUMNS = {"chrom", "pos", "beta", "sample"}
 
 # %% ../../nbs/internals/07_loci/07_table.ipynb #197343d7
 SAFE_FDR = 0.05  # the customary rate for a list that is published

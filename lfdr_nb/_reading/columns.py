@@ -27,7 +27,7 @@ from .choice import choose_sign, choose_statistic, named_statistic, with_p_value
 from .conditions import make_condition
 from .formats import suggests
 from .plan import ColumnPlan, Learnt, RowChoice, Statistic
-from .precision import find_precision
+from .precision import find_precision, find_sample
 from .roles import MOST_COLUMNS_TRIED, Roles, known_roles, with_unnamed_effects
 from .row_kinds import choose_rows, column_to_watch, explains_repeats
 from .unsound import marked, marks_among, possible_marks, rarity_columns
@@ -249,6 +249,7 @@ def make_plan(
     plan = _with_sign(plan, roles, sample, of_genes)
     plan = with_labels(plan, flags, roles, sample, of_genes)
     plan = replace(plan, precision=find_precision(plan, flags, sample))
+    plan = replace(plan, sample=find_sample(plan, sample) if plan.pos else ())
 
     # Check the choice.
     watched = column_to_watch(roles, sample)

@@ -6,7 +6,7 @@
 __all__ = ['Statistic', 'RowChoice', 'Rarity', 'Factor', 'Learnt', 'ColumnPlan']
 
 # %% ../../nbs/internals/05_reading/03_plan.ipynb #a707e7e7
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypedDict
 
@@ -132,6 +132,7 @@ class ColumnPlan:
     grouped_pos: bool = False  # the positions have thousands marks
     rarity: Rarity | None = None
     precision: tuple[Factor, ...] = ()
+    sample: tuple[Factor, ...] = ()  # of a number in proportion to the people in each test
     small_effect: float | None = None  # the first rows had no effect below this size
     notes: tuple[LfdrWarning, ...] = ()
     variants: bool = False  # the rows look like genetic variants, and not like genes
@@ -168,6 +169,11 @@ class ColumnPlan:
     def signed(self) -> bool:
         """Whether the sign of a z means anything."""
         return self.test.signed or self.sign is not None
+
+    def products(self, needs: Container[str]) -> dict[str, tuple[Factor, ...]]:
+        """The factors of each needed column that is a product, if the table has them."""
+        each = {"precision": self.precision, "sample": self.sample}
+        return {name: factors for name, factors in each.items() if factors and name in needs}
 
     def learnt(self) -> Learnt:
         """What a saved fit must remember to read other files in the same way."""

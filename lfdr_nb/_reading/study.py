@@ -119,6 +119,7 @@ def _shared(plan: ColumnPlan, tables: Sequence[Table]) -> ColumnPlan:
         rarity=plan.rarity if plan.rarity and common.issuperset(plan.rarity.columns) else None,
         carried={n: c for n, c in plan.carried.items() if c in common or carried_as(n).flag},
         precision=plan.precision if common.issuperset(f.column for f in plan.precision) else (),
+        sample=plan.sample if common.issuperset(f.column for f in plan.sample) else (),
         marks=(),
         scored_already=_scored_already(tables),
     )
@@ -156,8 +157,8 @@ def _named_columns(
         columns["effect"] = cells.effect(plan.sign)
     if "key" in needs and plan.id is not None and plan.id in cells.frame:
         columns["key"] = name_keys(cells.frame[plan.id])
-    if "precision" in needs and plan.precision:
-        columns["precision"] = precision_of((k, cells.numbers(c)) for k, c in plan.precision)
+    for name, factors in plan.products(needs).items():
+        columns[name] = precision_of((kind, cells.numbers(column)) for kind, column in factors)
     for name, column in _carried(plan, needs).items():
         kind = carried_as(name)
         if kind.read:
@@ -236,7 +237,7 @@ class StudyReader:
         carried = _carried(self.plan, needs)
         kinds = ((carried_as(name), column) for name, column in carried.items())
         numbers = {c for kind, c in kinds if not (kind.flag or kind.is_label or kind.read)}
-        factors = [column for _, column in self.plan.precision if "precision" in needs]
+        factors = [column for each in self.plan.products(needs).values() for _, column in each]
         numbers.update(factors)
         mentions = self.condition.mentions if self.condition else ()
         as_text = {column for column, kind in mentions if kind != "number"}

@@ -32,7 +32,15 @@ from .._study.join import join
 from .._tables.lookup import Lookup, position_keys
 from ..estimators.small_effects import fit_scales
 from ..loci.clumps import LOCUS_DISTANCE
-from ..loci.credible import USUAL_COVERAGE, BayesFactor, smallest_set
+from lfdr_nb.loci.credible import (
+    USUAL_COVERAGE,
+    BayesFactor,
+    gain_allowed,
+    gain_if_complete,
+    is_incomplete,
+    smallest_set,
+    with_gains,
+)
 from lfdr_nb.loci.points import (
     Points,
     Window,
@@ -206,6 +214,11 @@ def _windows(loci: Loci) -> list[Window]:
     return [Window(*each) for each in zip(table["chrom"], starts, ends, strict=True)]
 
 
+@np.errstate(all="ignore")  # a sample that is unknown gives NaN, and so counts as complete
+def _share_of(sample: Floats, of_lead: Floats) -> Floats:
+    return np.asarray(sample / of_lead, float)
+
+
 def _evidence(
     loci: Loci,
     windows: list[Window],
@@ -214,7 +227,7 @@ def _evidence(
     least: float,
     tests: TestBatch,
 ) -> tuple[TestBatch, Floats]:
-    """A batch's variants that may be in a set, and the sum of its Bayes factors at each locus."""
+    """A batch's variants that may be in a set, and the sums that `gain_allowed` takes."""
     study, columns = loci.study, tests.columns
     pos = np.where(np.isnan(tests.z), np.nan, columns["pos"])
     places, locus = members(windows, columns["chrom"], pos, study.as_in_people)
@@ -226,26 +239,36 @@ def _evidence(
 
     places, locus = places[belongs], locus[belongs]
     relative = np.exp(factor.log(size[belongs]) - factor.log(strongest)[locus])
+    share, gain = np.ones(len(places)), np.zeros(len(places))
+    if "sample" in columns and "sample" in loci.leads:
+        share = _share_of(columns["sample"][places], loci.leads["sample"][locus])
+        gain = gain_if_complete(size[belongs], share, strongest[locus])
     if study.informed:
-        relative *= np.exp(scorer.log_prior(tests.take(places)))
-    kept = relative >= least
+        prior = np.exp(scorer.log_prior(tests.take(places)))
+        relative, gain = relative * prior, gain * prior
+    kept = relative + gain >= least
     some = tests.take(places[kept])
     found = {
         "locus": locus[kept].astype(np.int32),
         "relative": relative[kept],
+        "gain": gain[kept].astype(np.float32),
         "pos": some.columns["pos"],
     }
     some = replace(some, columns=found, rows=some.rows.only_names())
-    return some, np.bincount(locus, relative, len(strongest)).astype(float)
+    summed = relative, gain, is_incomplete(share), ~is_incomplete(share)
+    return some, np.array([np.bincount(locus, each, len(strongest)) for each in summed], float)
 
 
-def _in_sets(candidates: Sequence[TestBatch], totals: Floats, coverage: float) -> Points:
+def _in_sets(candidates: Sequence[TestBatch], sums: Floats, coverage: float) -> Points:
     """The candidates that are in their locus's set, with each one's "pip"."""
-    locus, pos, pip = (
+    locus, pos, pip, gain = (
         np.concatenate([tests.columns[name] for tests in candidates])
-        for name in ("locus", "pos", "relative")
+        for name in ("locus", "pos", "relative", "gain")
     )
-    pip /= totals[locus]
+    own_total, gain_total, _, _ = sums
+    allowed = gain_allowed(*sums)
+    pip += allowed[locus] * gain
+    pip /= (own_total + allowed * gain_total)[locus]
     by_locus = np.argsort(locus, kind="stable")
     sets = [np.empty(0, np.intp)]
     for rivals in np.split(by_locus, np.bincount(locus).cumsum()[:-1]):
@@ -253,7 +276,7 @@ def _in_sets(candidates: Sequence[TestBatch], totals: Floats, coverage: float) -
         sets.append(rivals[smallest_set(pip[rivals], coverage)])
     rows = np.concatenate(sets)
     found = {"locus": locus[rows], "pos": pos[rows], "pip": pip[rows], "z": np.empty(len(rows))}
-    del locus, pos, pip, by_locus, sets
+    del locus, pos, pip, gain, by_locus, sets
 
     # A name takes far more room as a Python string, so only the members get theirs.
     names, start = np.empty(len(rows), object), 0
@@ -291,8 +314,12 @@ def set_around(fitted: FittedStudy, study: StudyFacts, points: Points, lead: int
         rivals &= points["class"] == points["class"][lead]
     places = np.flatnonzero(rivals)
     places = places[np.lexsort((points["pos"][places], -size[places]))]
-    log_factors = bayes_factor(fitted).log(size[places]) + points["log_prior"][places]
-    relative = np.exp(log_factors - log_factors.max())
+    factor = bayes_factor(fitted)
+    relative = np.exp(factor.log(size[places]) - factor.log(size[lead]))
+    if "sample" in points:
+        share = _share_of(points["sample"][places], points["sample"][lead])
+        relative = with_gains(relative, size[places], share, size[lead])
+    relative *= np.exp(points["log_prior"][places])
     return places[smallest_set(relative / relative.sum(), USUAL_COVERAGE)]
 
 # %% ../../nbs/internals/10_results/03_loci.ipynb #16b146f8
