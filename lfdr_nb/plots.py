@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from ._basics.errors import LfdrError
 from ._interface.fit_class import Fit
+from ._loci.table import locus_rate
 from ._views import figures, genome
 from ._views.canvas import Naming
 from .loci.clumps import LOCUS_DISTANCE
@@ -30,7 +31,7 @@ def manhattan(
     labels: Naming = None,
     locus_fdr: float | None = None,
 ) -> Axes:
-    """−log₁₀p along the genome, with the discoveries, the thresholds and the top leads.
+    """−log₁₀p along the genome, with the loci, the thresholds and the top leads.
 
     Parameters
     ----------
@@ -41,17 +42,16 @@ def manhattan(
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure.
     level : float, optional
-        A discovery has an LFDR below this. By default the fit's own rule applies, which is a
-        level of 0.2 unless `fit_file` was given another.
+        Colour the variants with an LFDR below this.
     fdr : float, optional
-        Or else a discovery has a q-value of at most this.
+        Or else colour the loci whose own q-value is at most this. The default is as for `loci`.
     leads : int
         How many of the strongest to name. With known loci, that many of each kind.
     labels : str or dict, optional
         A column of the fitted table, or a label for each name. By default, the nearest genes if
         the fit is annotated with them, and otherwise the tests' own names.
     locus_fdr : float, optional
-        Colour only the loci whose own q-value is at most this.
+        Another name for `fdr`.
 
     Returns
     -------
@@ -73,7 +73,7 @@ def manhattan(
     if locus_fdr is not None and (u, level, fdr) != (None, None, None):
         raise LfdrError("Give a rule for variants, or locus_fdr for loci, and not both.")
     rule = fit._rule(u, level, fdr)
-    loci = fit._result.loci(rule, LOCUS_DISTANCE, locus_fdr)
+    loci = fit._result.loci(rule, LOCUS_DISTANCE, locus_rate(rule, locus_fdr))
     return genome.manhattan(fit._result, rule, ax, leads, labels, loci)
 
 # %% ../nbs/internals/12_interface/04_plots.ipynb #282d6816

@@ -6,7 +6,7 @@
 __all__ = ['USUAL_RULE', 'Rule', 'choose_rule']
 
 # %% ../../nbs/internals/01_basics/06_rule.ipynb #5235cdc2
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from .arrays import Floats, Mask
@@ -19,6 +19,7 @@ class Rule:
 
     level: float
     score: Literal["lfdr", "qvalue"] = "lfdr"
+    is_default: bool = field(default=False, compare=False)  # nobody asked for it
 
     def __post_init__(self) -> None:
         check_level(self.level)
@@ -41,7 +42,8 @@ class Rule:
         return f"q-value ≤ {self.level:g}" if self.by_fdr else f"LFDR < {self.level:g}"
 
 
-USUAL_RULE = Rule(0.2)  # Efron's custom: a false discovery then costs four times a miss
+# Efron's custom: a false discovery then costs four times a miss.
+USUAL_RULE = Rule(0.2, is_default=True)
 
 # %% ../../nbs/internals/01_basics/06_rule.ipynb #2bb433b9
 def choose_rule(

@@ -72,7 +72,7 @@ def _reading_flags() -> argparse.ArgumentParser:
         help="a discovery has an LFDR below U (default 0.2)",
     )
     reading.add_argument(
-        "--fdr", type=float, metavar="Q", help="or else it has a q-value of at most Q, such as 0.05"
+        "--fdr", type=float, metavar="Q", help="or else, the rate of each list, such as 0.05"
     )
     reading.add_argument(
         "--where",
@@ -174,7 +174,7 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
     _add_hits(fit)
     fit.add_argument("--report", metavar="FILE", help="write an HTML report")
     fit.add_argument("--save", metavar="FILE", help="save the fit as JSON, for lfdr score")
-    fit.add_argument("--loci", metavar="FILE", help="write the discoveries, grouped into loci")
+    fit.add_argument("--loci", metavar="FILE", help="write the loci that pass a rate of 0.05")
     fit.add_argument(
         "--locus-distance",
         type=float,
@@ -182,7 +182,7 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
         help="how far a locus reaches from its lead (default 500000)",
     )
     fit.add_argument(
-        "--locus-fdr", type=float, metavar="Q", help="choose the loci by their own q-value"
+        "--locus-fdr", type=float, metavar="Q", help="the loci's rate (default: --fdr, or 0.05)"
     )
     for flag, metavar, meaning in (
         ("genes", "BUILD|FILE", "name loci by gene: GRCh37, GRCh38, or a BED, GTF, GFF3 or table"),

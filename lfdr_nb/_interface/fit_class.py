@@ -20,7 +20,7 @@ from .._basics.errors import AnyPath, LfdrError, check_not_in_browser, flag, ign
 from .._basics.rule import Rule, choose_rule
 from .._fitting.driver import options_for_scoring, prepare_for_scoring
 from .._fitting.side import SHARED
-from .._loci.table import SAFE_FDR, Loci
+from .._loci.table import SAFE_FDR, Loci, locus_rate
 from .._results import saving
 from .._results.intervals import tail_counts
 from .._results.loci import about_sets, annotation_files, read_annotations
@@ -47,6 +47,12 @@ def _laid_out(values: Any, shape: Shape, index: Any, name: str) -> Any:
     if not shape.is_matrix and index is not None:
         shape = Shape(axes=(index,))
     return shape.restored(values, name)
+
+# %% ../../nbs/internals/12_interface/01_fit_class.ipynb #940fe2c7
+def _given_once(fdr: float | None, locus_fdr: float | None) -> float | None:
+    if fdr is not None and locus_fdr is not None:
+        raise LfdrError("The rate of the loci was given twice. Give it once, as locus_fdr.")
+    return fdr if locus_fdr is None else locus_fdr
 
 # %% ../../nbs/internals/12_interface/01_fit_class.ipynb #ccd1f688
 class Fit:
@@ -495,7 +501,7 @@ class Fit:
         --------
         >>> import lfdr_nb as lfdr
         >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
-        >>> loci = fit.annotate(known=["sim1330"]).loci(locus_fdr=0.05)
+        >>> loci = fit.annotate(known=["sim1330"]).loci()
         >>> loci["known"].head(2).tolist()
         [True, False]
         """
@@ -572,30 +578,30 @@ class Fit:
         locus_fdr: float | None = None,
         shared: bool = False,
     ) -> pd.DataFrame:
-        """Lead variants, each with the discoveries near it.
+        """The loci that pass a false discovery rate, each with its lead variant.
 
         `locus_lfdr` is the chance that the lead has no true effect in the direction seen, and
         `locus_qvalue` is its mean over all the leads that are at least as strong. With signs,
         `lead_shrunk_z` and `lead_shrunk_beta` estimate the lead's true effect. All of them allow
         for the lead being the best of its neighbours. With too few leads to learn from, the
-        q-value is a conservative one and the others are NaN. A list chosen by `locus_fdr` says so.
+        q-value is a conservative one and the others are NaN, and a warning says so.
 
         Parameters
         ----------
         u : float, optional
             Another name for `level`.
         level : float, optional
-            Group the variants with an LFDR below this. By default, the fit's discoveries.
+            Group the variants with an LFDR below this, whatever the rate of their loci.
         distance : float
             How far a locus reaches from its lead, in bases.
         fdr : float, optional
             Another name for `locus_fdr`.
         locus_fdr : float, optional
-            Or else list the loci whose own `locus_qvalue` is at most this.
+            List the loci whose own `locus_qvalue` is at most this. It is 0.05 by default, unless
+            `fit_file` was given a `level` or an `fdr`.
         shared : bool
-            With a second study, list the loci that are true in both, at a `locus_fdr` of 0.05 by
-            default. The rates are then those of being shared. Such a locus may hold a different
-            cause for each trait.
+            With a second study, list the loci that are true in both. The rates are then those of
+            being shared. Such a locus may hold a different cause for each trait.
 
         Returns
         -------
@@ -612,17 +618,13 @@ class Fit:
         --------
         >>> import lfdr_nb as lfdr
         >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
-        >>> loci = fit.loci(locus_fdr=0.05)
+        >>> loci = fit.loci()
         >>> loci.loc[0, ["lead", "chrom", "lead_effect_allele"]].tolist()
         ['sim1330', '1', 'C']
         """
         import pandas as pd
 
-        if fdr is not None and locus_fdr is not None:
-            raise LfdrError("The rate of the loci was given twice. Give it once, as locus_fdr.")
-        rates = (locus_fdr, fdr, SAFE_FDR if shared else None)
-        rate = next((each for each in rates if each is not None), None)
-        loci = self._loci(u, level, distance, rate, shared)
+        loci = self._loci(u, level, distance, _given_once(fdr, locus_fdr), shared)
         return pd.DataFrame(loci.table).infer_objects()
 
     def _loci(
@@ -633,9 +635,14 @@ class Fit:
         fdr: float | None,
         shared: bool = False,
     ) -> Loci:
-        if fdr is not None and (u is not None or level is not None):
+        has_level = u is not None or level is not None
+        if has_level and (fdr is not None or shared):
             raise LfdrError("Give a level for variants, or locus_fdr for loci, and not both.")
-        loci = self._result.loci(self._rule(u, level), distance, fdr, shared)
+        rule = self._rule(u, level)
+        fdr = locus_rate(rule, fdr)
+        if shared and fdr is None:
+            fdr = SAFE_FDR
+        loci = self._result.loci(rule, distance, fdr, shared)
         for warning in loci.warnings(about_rates=fdr is not None):  # only then does the list change
             warnings.warn(warning, stacklevel=3)
         return loci
@@ -643,6 +650,7 @@ class Fit:
     def credible_sets(
         self,
         *,
+        fdr: float | None = None,
         locus_fdr: float | None = None,
         coverage: float = 0.95,
         level: float | None = None,
@@ -655,8 +663,8 @@ class Fit:
 
         Parameters
         ----------
-        locus_fdr : float, optional
-            Choose the loci by their own q-value. By default they group the discoveries.
+        fdr, locus_fdr : float, optional
+            Two names for the rate by which the loci are chosen, as for `loci`.
         coverage : float
             The posterior probability that a set must reach. With 1, every variant is given.
         level, distance : float, optional
@@ -677,14 +685,14 @@ class Fit:
         --------
         >>> import lfdr_nb as lfdr
         >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
-        >>> sets = fit.credible_sets(locus_fdr=0.05)
+        >>> sets = fit.credible_sets()
         >>> bool(sets.groupby("lead")["pip"].sum().min() >= 0.95)
         True
         """
         import pandas as pd
 
         check_coverage(coverage)
-        loci = self._loci(None, level, distance, locus_fdr)
+        loci = self._loci(None, level, distance, _given_once(fdr, locus_fdr))
         sets = self._result.credible_sets(loci, coverage)
         for warning in about_sets(self._result.fitted, loci):
             warnings.warn(warning, stacklevel=2)
@@ -836,7 +844,7 @@ class Fit:
         fdr : float, optional
             Or else a discovery has a q-value of at most this.
         locus_fdr : float, optional
-            Choose the loci by their own q-value. By default they group the discoveries.
+            The loci's own rate. By default it is `fdr`, or 0.05. A `level` groups its discoveries.
         distance : float
             How far a locus reaches from its lead, in bases.
 
@@ -859,7 +867,9 @@ class Fit:
         result, rule = self._result, self._rule(None, level, fdr)
         data = text.as_data(result, rule)
         if locus_fdr is not None or (result.tests is not None and "chrom" in result.points(rule)):
-            data = text.with_loci(data, result, result.loci(rule, distance, locus_fdr))
+            data = text.with_loci(
+                data, result, result.loci(rule, distance, locus_rate(rule, locus_fdr))
+            )
         return methods_text(data, result.fitted, rule)
 
     def _check_outputs(self, *tables: AnyPath | None, **others: AnyPath) -> None:
@@ -893,7 +903,7 @@ class Fit:
         fdr : float, optional
             Or else a discovery has a q-value of at most this.
         locus_fdr : float, optional
-            Choose the loci by their own q-value. By default they group the discoveries.
+            The loci's own rate. By default it is `fdr`, or 0.05. A `level` groups its discoveries.
         title : str, optional
             The page's heading. By default, the name of the study's file.
         distance : float
@@ -907,7 +917,7 @@ class Fit:
         --------
         >>> import lfdr_nb as lfdr
         >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
-        >>> fit.report("report.html", locus_fdr=0.05, title="A simulated study")
+        >>> fit.report("report.html", title="A simulated study")
         """
         check_not_in_browser("The report")
         from lfdr_nb._views.report import write_report
@@ -952,14 +962,15 @@ class Fit:
         --------
         >>> import lfdr_nb as lfdr
         >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
-        >>> fit.write("loci", "loci.xlsx", locus_fdr=0.05)
+        >>> fit.write("loci", "loci.xlsx")
         65
         """
         check_not_in_browser("Writing a table")
         from lfdr_nb._results.files import write_table
 
         self._check_outputs(path)
-        return write_table(self._result, table, path, distance, locus_fdr, effects)
+        rate = locus_rate(self._result.rule, locus_fdr)
+        return write_table(self._result, table, path, distance, rate, effects)
 
     def save(self, path: AnyPath) -> None:
         """Write the fit, without its rows, as versioned JSON for `load` and `lfdr score`.
@@ -1071,10 +1082,10 @@ class Fit:
         data = text.as_data(result, rule)
         if not {"loci", "credible_sets"} & {*tables}:
             return data
-        loci = result.loci(rule, distance, locus_fdr)
+        loci = result.loci(rule, distance, locus_rate(rule, locus_fdr))
         data = text.with_loci(data, result, loci)
-        if data["tail"] and locus_fdr is not None:
-            counts = result.loci_with_other_totals(distance, locus_fdr)
+        if data["tail"] and loci.fdr is not None:
+            counts = result.loci_with_other_totals(distance, loci.fdr)
             for other, count in zip(data["tail"]["other_totals"], counts, strict=True):
                 other["n_loci"] = count
         if "credible_sets" in tables:

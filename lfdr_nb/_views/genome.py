@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter
 from .._basics.arrays import Floats, Places
 from .._basics.rule import Rule
 from .._loci.regions import GENOME_WIDE
-from .._loci.table import Loci
+from .._loci.table import Loci, locus_rate
 from .._results.loci import facts_for_loci, set_around
 from .._results.result import Result
 from . import canvas
@@ -147,8 +147,8 @@ def manhattan(
     labels: canvas.Naming = None,
     loci: Loci | None = None,
 ) -> Axes:
-    """−log₁₀p along the genome, with some loci in colour. By default, those of the discoveries."""
-    loci = loci or result.loci(rule, LOCUS_DISTANCE)
+    """−log₁₀p along the genome, with some loci in colour. By default, those that the rule implies."""
+    loci = loci or result.loci(rule, LOCUS_DISTANCE, locus_rate(rule))
     every_point = result.points(rule)
     points = placed(every_point)
     layout = _laid_out(points)

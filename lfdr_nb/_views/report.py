@@ -24,7 +24,7 @@ from .._basics.errors import AnyPath
 from .._basics.labels import class_name
 from .._basics.rule import Rule
 from .._fitting.side import p_text
-from .._loci.table import SAFE_FDR, Loci
+from .._loci.table import SAFE_FDR, Loci, locus_rate
 from .._results.highlights import Place
 from .._results.result import Result
 from . import figures
@@ -341,14 +341,14 @@ def write_report(
     distance: float = LOCUS_DISTANCE,
     loci: Loci | None = None,
 ) -> None:
-    """Write the page. Its loci are by default those of the discoveries."""
+    """Write the page. Its loci are by default those that the rule implies."""
     data = as_data(result, rule)
     is_corrected = data["inflation"] != 1
     p = "p, uncorrected" if is_corrected else "p"
     findings = [_found_tests(result, rule, data)]
     opening, tables = list[_Picture](), []
     if loci is None and figures.located(result, rule):
-        loci = result.loci(rule, distance)
+        loci = result.loci(rule, distance, locus_rate(rule))
     if loci:
         data = with_loci(data, result, loci)
         findings = _found_loci(data["loci"]) + findings

@@ -340,7 +340,7 @@ def about_loci(loci: dict[str, Any]) -> str:
         words += ", where a region counts once for each class"
     words += "." + about_false(loci["false_share"], loci["n"], loci["rates"] == "cautious")
     if loci["n"] and not chosen:
-        words += worded(f" To choose loci by their own error rate, use {flag('locus-fdr')}.")
+        words += worded(f" To choose loci by their own error rate, drop {flag('level')}.")
     return words
 
 
