@@ -6,8 +6,8 @@
 __all__ = ['weakest_candidate', 'Annotations', 'StudyFacts', 'Clumps', 'LocusRates', 'SharedRates']
 
 # %% ../../nbs/internals/07_loci/06_rates.ipynb #af660bf7
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from .genes import Genes
 from .known import Known
 from .panel import Panel
 from .regions import SIGNIFICANT_Z, merged
+from ..effects.posterior import Prior
 from ..effects.shrinkage import lfsr, shrunk_z
 from ..loci.clumps import find_leads, locus_qvalues
 from ..loci.leads import fit_leads, running_mean
@@ -59,6 +60,7 @@ class StudyFacts:
     as_in_people: bool = True  # chromosome 23 is X
     given: Annotations = Annotations()
     lead_columns: Sequence[str] = ()  # what side information adds to the table
+    columns: Mapping[str, str] = field(default_factory=dict)  # the input's name for each role
     shared: bool = False  # a locus counts as true only if it is so in the second study too
     pairs: int = 0  # the tests that the second study has
 
@@ -92,6 +94,11 @@ class Clumps(NamedTuple):
         return Clumps(subset(self.hits, kept), by_distance, lead_of)
 
 # %% ../../nbs/internals/07_loci/06_rates.ipynb #385b31bf
+_JUST_ABOVE_ZERO = 1e-6  # so that the null's own mass is left out
+_WIDEST_ERROR = 5  # in z; no end of an interval lies further beyond what was seen
+_HALVINGS = 30  # which find each end to a millionth
+
+
 def _among_candidates(study: StudyFacts, points: Points, size: Floats, distance: float) -> Clumps:
     candidates = subset(points | {"size": size}, size >= weakest_candidate(study.total))
     return Clumps.of(study, candidates, distance, by_lfdr=False)
@@ -149,6 +156,27 @@ class LocusRates:
         # A false lead adds next to nothing, so the mean follows the chance of a true one.
         size = shrunk_z(self.fit.model, self._study.believed(leads["z"])) * self.trust(leads)
         return np.sign(leads["z"]) * size * self._study.width * self._study.inflation**0.5
+
+    def interval(self, leads: Points) -> Floats:
+        """The two ends of a 95% posterior interval for the same, as rows. NaN if unknown."""
+        if self.fit is None:
+            return np.full((2, len(leads["z"])), np.nan)
+        size, trust = self._study.believed(leads["z"]), self.trust(leads)
+        posterior = Prior(self.fit.model, self._study.total).posterior(size)
+        above_zero = posterior.chance_above(np.full(len(size), _JUST_ABOVE_ZERO))
+        doubt = (1 - trust * above_zero) / np.maximum(1 - above_zero, np.finfo(float).eps)
+
+        def quantile(share: float) -> Floats:
+            low, high = -size - _WIDEST_ERROR, size + _WIDEST_ERROR
+            for _ in range(_HALVINGS):
+                middle = (low + high) / 2
+                above = posterior.chance_above(middle)
+                below = np.where(middle > 0, 1 - trust * above, doubt * (1 - above))
+                low, high = np.where(below < share, [middle, high], [low, middle])
+            return np.asarray(low + high) / 2
+
+        scale = np.sign(leads["z"]) * self._study.width * self._study.inflation**0.5
+        return np.sort([scale * quantile(0.025), scale * quantile(0.975)], axis=0)
 
     def false_share(self, leads: Points) -> float:
         """The expected share of false loci among some leads, or else a bound on it."""

@@ -6,6 +6,7 @@
 __all__ = ['LOCUS_COLUMNS', 'SAFE_FDR', 'locus_rate', 'Loci', 'list_loci', 'with_own_columns']
 
 # %% ../../nbs/internals/07_loci/07_table.ipynb #d69c95c2
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +22,7 @@ from ..loci.clumps import describe_loci, unplaced
 from ..loci.leads import FEWEST_LEADS
 from ..loci.points import Points, subset
 
-LOCUS_COLUMNS = {"chrom", "pos", "beta", "sample"}
+LOCUS_COLUMNS = {"chrom", "pos", "beta", "effect", "sample"}
 
 # %% ../../nbs/internals/07_loci/07_table.ipynb #197343d7
 SAFE_FDR = 0.05  # the customary rate for a list that is published
@@ -105,16 +106,25 @@ class Loci:
             notes.append(LfdrWarning("unplaced_known", message))
         return notes
 
-# %% ../../nbs/internals/07_loci/07_table.ipynb #a23bccd6
+# %% ../../nbs/internals/07_loci/07_table.ipynb #447d5227
 def _rows(study: StudyFacts, rates: LocusRates, table: Points, lead: Points) -> Points:
     """The table of some loci, with their rates and what is carried from their leads."""
     table["locus_qvalue"] = rates.qvalue(lead)
     table["locus_lfdr"] = rates.lfdr(lead)
     if study.signed:
         table["lead_shrunk_z"] = rates.shrunk_z(lead)
-    if study.signed and "beta" in lead:
-        standard_error = lead["beta"] / np.where(lead["z"] == 0, np.nan, lead["z"])
+    effect = lead.get("beta")
+    if effect is None and study.columns.keys() & {"beta", "odds"}:
+        effect = lead.get("effect")
+    if study.signed and effect is not None:
+        standard_error = np.abs(effect / np.where(lead["z"] == 0, np.nan, lead["z"]))
         table["lead_shrunk_beta"] = table["lead_shrunk_z"] * standard_error
+        if study.columns.keys() & {"beta", "odds"} and "se" not in study.columns:
+            table["standard_error"] = standard_error
+        if "odds" in study.columns:
+            table["shrunk_odds_ratio"] = np.exp(table["lead_shrunk_beta"])
+            ends = np.exp(rates.interval(lead) * standard_error)
+            table["shrunk_odds_ratio_low"], table["shrunk_odds_ratio_high"] = ends
     if "class" in lead:
         table["class"] = lead["class"]
     return table
@@ -169,16 +179,24 @@ def _merged_in_mhc(clumps: Clumps) -> int:
     left = len(np.unique(clumps.lead_of[there]))
     return len(there) if len(there) > left else 0
 
+# %% ../../nbs/internals/07_loci/07_table.ipynb #91c676d7
+_READING_ORDER = """
+    nearest_gene lead position class {allele} {other_allele} {spare_allele}
+    {beta} {odds} {se} standard_error lead_shrunk_beta
+    shrunk_odds_ratio shrunk_odds_ratio_low shrunk_odds_ratio_high
+    {p} lead_neglog10p locus_lfdr locus_qvalue known n_signals second_z direction
+"""
 
-def with_own_columns(table: Points, own: Points) -> Points:
-    """The table with its leads' own columns, each after "lead_". Any annotations come last."""
-    names = list(table)
-    annotations = {name: table[name] for name in names[names.index("position") :]}
-    table = {name: values for name, values in table.items() if name not in annotations}
-    for name, values in own.items():
+
+def with_own_columns(table: Points, own: Points, roles: Mapping[str, str]) -> Points:
+    """The table with its leads' own columns, each after "lead_", and in the order for reading."""
+    table, name_of = dict(table), {}
+    for column, values in own.items():
         # The prefix lets the table still be joined to the user's own, with no clash of names.
-        name = f"lead_{name or 'name'}"
+        name = f"lead_{column or 'name'}"
         while name in table:
             name += "_input"
-        table[name] = values
-    return table | annotations
+        table[name], name_of[column] = values, name
+    of_role = {f"{{{role}}}": name_of.get(column, "") for role, column in roles.items()}
+    first = [of_role.get(word, word) for word in _READING_ORDER.split()]
+    return {name: table[name] for name in first if name in table} | table

@@ -252,6 +252,7 @@ class Result:
         """A list from the highlights as they are, in which a weak lead may lack its row."""
         points = self.points(rule)
         study = facts_for_loci(self.fitted, points, self.given)
+        study = replace(study, columns=self.batches().named)
         if shared:
             study = replace(study, shared=True, pairs=self.side_facts(rule)["given"]["n"])
         return list_loci(study, points, rule, distance, fdr)
@@ -261,7 +262,8 @@ class Result:
         if not loci.leads["named"].all():
             self.kept = pick_highlights(self.batches(), self.fitted.scorer, rule, every_lead=True)
             loci = self._unnamed(rule, distance, fdr, shared)
-        return replace(loci, table=with_own_columns(loci.table, self.own_columns(rule, loci.leads)))
+        own = self.own_columns(rule, loci.leads)
+        return replace(loci, table=with_own_columns(loci.table, own, loci.study.columns))
 
     def shared_loci(self, loci: Loci, named: bool = True) -> Loci:
         """The loci that two studies share, at the rate of another list, or else the usual one."""

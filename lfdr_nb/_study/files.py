@@ -41,7 +41,7 @@ from lfdr_nb._study.batches import (
     summarise,
 )
 from .sources import Source
-from .tables import SHOWN_COLUMNS, origin_of
+from .tables import origin_of
 from .._tables.cells import Cells
 from .._tables.engine import pl
 from .._tables.rows import FrameRows, Rows, joined, stays_in_file
@@ -123,8 +123,8 @@ class FileTests(StudyTests):
         self, study: StudyReader, files: Sequence[AnyPath], needs: Collection[str] = ()
     ) -> None:
         # What served only to join another table is not read again.
-        self._needs = SHOWN_COLUMNS | set(needs).difference(MATCHING_COLUMNS, ["rs key"])
-        self.reader, self.named = study, study.plan.carried
+        self._needs = LOCUS_COLUMNS | set(needs).difference(MATCHING_COLUMNS, ["rs key"])
+        self.reader, self.named = study, study.plan.column_names()
         self.joined: Mapping[str, Any] = {}  # columns from another table, for every row
         self.spooled: Callable[[], Iterator[TestBatch]] | None = None  # while a spool has the names
         self.paths = [os.path.abspath(os.path.expanduser(file)) for file in files]

@@ -48,10 +48,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['SHOWN_COLUMNS', 'open_study', 'origin_of', 'open_other', 'read_table', 'SecondTable', 'read_second', 'match_second']
-
-# %% ../../nbs/internals/08_study/03_tables.ipynb #5d554ce8
-SHOWN_COLUMNS = {*LOCUS_COLUMNS, "effect"}  # what tables and figures may ask of a result
+__all__ = ['open_study', 'origin_of', 'open_other', 'read_table', 'SecondTable', 'read_second', 'match_second']
 
 # %% ../../nbs/internals/08_study/03_tables.ipynb #a77578c1
 def _flags(options: Mapping[str, Any]) -> dict[str, str]:
@@ -152,7 +149,7 @@ def origin_of(reader: StudyReader, row_counts: RowCounts, largest_z: float) -> O
         plan.two_sided,
         plan.variants,
         reader.describe(row_counts),
-        plan.carried,
+        plan.column_names(),
         row_counts.chosen_by_effect(plan),
         on_statistics,
         removed / max(counts["rows"] - counts["other_test"], 1),
@@ -197,7 +194,7 @@ def _read_cells(
     """What a DataFrame holds, and the place of its column of names."""
     wrapped, row_counts = PandasTable(table), RowCounts()
     reader = StudyReader([wrapped], _flags(options))
-    batches = reader.batches(wrapped, {*needs, *SHOWN_COLUMNS} - {"rs key"}, row_counts)
+    batches = reader.batches(wrapped, {*needs, *LOCUS_COLUMNS} - {"rs key"}, row_counts)
     tests = concatenated([TestBatch(b.z, reader.plan.signed, b.columns) for b in batches])
     names = None if reader.plan.id is None else wrapped.columns.index(reader.plan.id)
     return tests, origin_of(reader, row_counts, np.fmax.reduce(np.abs(tests.z))), names

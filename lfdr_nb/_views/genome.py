@@ -147,7 +147,7 @@ def manhattan(
     labels: canvas.Naming = None,
     loci: Loci | None = None,
 ) -> Axes:
-    """−log₁₀p along the genome, with some loci in colour. By default, those that the rule implies."""
+    """−log₁₀p along the genome, with some loci in colour. By default the rule chooses them."""
     loci = loci or result.loci(rule, LOCUS_DISTANCE, locus_rate(rule))
     every_point = result.points(rule)
     points = placed(every_point)

@@ -100,6 +100,11 @@ class Posterior:
         """Its posterior variance."""
         return self.average(self.variances + (self.centres - self.mean()) ** 2)
 
+    def chance_above(self, values: Floats) -> Floats:
+        """The chance that each true z exceeds a value."""
+        spreads = np.sqrt(self.variances).clip(min=1e-12)  # a curve may have no width
+        return self.average(special.ndtr((self.centres - values) / spreads))
+
     def log_false_by_curve(self) -> Floats:
         """For each curve, log of the chance that the true z is zero or negative."""
         with np.errstate(divide="ignore", invalid="ignore"):  # a curve may have no width
