@@ -411,7 +411,7 @@ def odds_ratios(fit: Fit, ax: Axes | None = None) -> Axes:
 
 # %% ../nbs/internals/12_interface/04_plots.ipynb #c030726a
 def two_studies(fit: Fit, ax: Axes | None = None) -> Axes:
-    """One study's z against the other's, coloured by the likeliest of the four groups.
+    """One study's z against the other's, coloured by the studies in which a sign is sure.
 
     Parameters
     ----------

@@ -90,6 +90,11 @@ def _check_outputs(args: argparse.Namespace, inputs: list[str], also_read: Seque
         OutputTable.named(Path(name), ())  # refuses a name that it cannot write
 
 
+def _lists_asked_for(args: argparse.Namespace) -> list[str]:
+    """The tables that the report's methods must describe, besides those that it shows."""
+    return [table for table in _TABLES if getattr(args, table)]
+
+
 def _write_extras(args: argparse.Namespace, fit: Fit, choice: dict[str, Any]) -> Iterator[str]:
     """Write each further output, and say that it was written. `choice` says which loci."""
     if args.save:
@@ -100,7 +105,7 @@ def _write_extras(args: argparse.Namespace, fit: Fit, choice: dict[str, Any]) ->
             rows = fit.write(table, path, effects=args.effects, **choice)
             yield f"{path}, with {words.format(rows)}"
         if table == "hits" and args.report:
-            fit.report(args.report, title=args.title, **choice)
+            fit.report(args.report, title=args.title, tables=_lists_asked_for(args), **choice)
             yield f"{args.report}, the report"
 
 
@@ -137,11 +142,11 @@ def fit(args: argparse.Namespace) -> None:
             if any(named.values()):
                 fitted = fitted.annotate(genes=given.genes, known=given.known, ld_panel=given.panel)
             written.extend(_write_extras(args, fitted, choice))
-            if lists_loci:
+            if lists_loci or (args.report and fitted._has_positions()):
                 table = "credible_sets" if args.credible_sets else "loci"
                 data = fitted.to_dict(tables=[table], **choice)
         finally:  # the fit is worth having even if an extra output fails
-            _tell(args, data, facts(data, written=written))
+            _tell(args, data, facts(data, written=written, brief=not args.verbose))
 
 # %% ../../nbs/internals/16_command/01_actions.ipynb #ac999b42
 def score(args: argparse.Namespace) -> None:

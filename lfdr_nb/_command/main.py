@@ -165,6 +165,10 @@ def _add_hits(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_verbose(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--verbose", action="store_true", help="print every estimate and check")
+
+
 def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
     fit.set_defaults(title=None)
     fit.add_argument("files", nargs="+", metavar="FILE", help="the study; - for standard input")
@@ -172,6 +176,7 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="SCORED", help="the rows, with lfdr and qvalue added"
     )
     _add_hits(fit)
+    _add_verbose(fit)
     fit.add_argument("--report", metavar="FILE", help="write an HTML report")
     fit.add_argument("--save", metavar="FILE", help="save the fit as JSON, for lfdr score")
     fit.add_argument("--loci", metavar="FILE", help="write the loci that pass a rate of 0.05")
@@ -220,6 +225,7 @@ def parser() -> argparse.ArgumentParser:
         "-o", "--output", default="lfdr-demo", metavar="DIR", help="default: lfdr-demo"
     )
     demo.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    _add_verbose(demo)
 
     fit = command(
         "fit",

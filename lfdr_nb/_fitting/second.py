@@ -158,7 +158,7 @@ class SecondStudy(Side):
     lead_columns = ("second_z", "direction")
     not_saved = {"second": None}
     no_facts = {"given": None}
-    figures = {"two_studies": "Both studies, with the likeliest group in each cell."}
+    figures = {"two_studies": "Both studies, coloured by where the sign of an effect is sure."}
     caveats = {
         "summary": ", for the first study alone",
         "line": ", this study alone",

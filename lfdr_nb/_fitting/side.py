@@ -274,8 +274,7 @@ class Side:
     caveats: ClassVar[Mapping[str, str]] = {}
     locus_method: ClassVar[str] = (
         "Each locus's odds of being true were multiplied by the Bayes factor of its lead's "
-        "side information, which also moved the lead's shrunk effect, and set the prior "
-        "chances within any credible set."
+        "side information, which also served as each variant's prior chance of being the cause."
     )
 
     def facts(self, scorer: Scorer, rule: Rule, found: Mapping[str, int]) -> Data:

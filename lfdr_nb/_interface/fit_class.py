@@ -833,6 +833,7 @@ class Fit:
         fdr: float | None = None,
         locus_fdr: float | None = None,
         distance: float = LOCUS_DISTANCE,
+        tables: Collection[str] = (),
     ) -> str:
         """A paragraph for the methods of a paper, with its citations and our version.
 
@@ -847,6 +848,9 @@ class Fit:
             The loci's own rate. By default it is `fdr`, or 0.05. A `level` groups its discoveries.
         distance : float
             How far a locus reaches from its lead, in bases.
+        tables : list of str
+            Further lists to describe, named as for `write`. By default it describes the loci,
+            and the discoveries if there are no positions or their rule was given.
 
         Returns
         -------
@@ -861,16 +865,19 @@ class Fit:
         --------
         >>> import lfdr_nb as lfdr
         >>> fit = lfdr.fit(lfdr.datasets.simulated_gwas())
-        >>> fit.methods_text(locus_fdr=0.05)[:40]
+        >>> fit.methods_text()[:40]
         'We estimated local false discovery rates'
         """
         result, rule = self._result, self._rule(None, level, fdr)
         data = text.as_data(result, rule)
-        if locus_fdr is not None or (result.tests is not None and "chrom" in result.points(rule)):
+        if locus_fdr is not None or self._has_positions():
             data = text.with_loci(
                 data, result, result.loci(rule, distance, locus_rate(rule, locus_fdr))
             )
-        return methods_text(data, result.fitted, rule)
+        return methods_text(data, result.fitted, rule, tables)
+
+    def _has_positions(self) -> bool:
+        return self._result.has_positions(self._result.rule)
 
     def _check_outputs(self, *tables: AnyPath | None, **others: AnyPath) -> None:
         inputs, also_read = getattr(self._result.tests, "paths", ()), list(self._result.also_read)
@@ -888,6 +895,7 @@ class Fit:
         locus_fdr: float | None = None,
         title: str | None = None,
         distance: float = LOCUS_DISTANCE,
+        tables: Collection[str] = (),
     ) -> None:
         """Write one self-contained HTML page about this fit.
 
@@ -908,6 +916,8 @@ class Fit:
             The page's heading. By default, the name of the study's file.
         distance : float
             How far a locus reaches from its lead, in bases.
+        tables : list of str
+            As for `methods_text`.
 
         Notes
         -----
@@ -925,7 +935,7 @@ class Fit:
         self._check_outputs(report=path)
         result, rule = self._result, self._rule(u, level, fdr)
         loci = None if locus_fdr is None else result.loci(rule, distance, locus_fdr)
-        write_report(result, path, rule, title, distance, loci)
+        write_report(result, path, rule, title, distance, loci, tables)
 
     def write(
         self,

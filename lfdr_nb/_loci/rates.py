@@ -173,7 +173,7 @@ class LocusRates:
                 above = posterior.chance_above(middle)
                 below = np.where(middle > 0, 1 - trust * above, doubt * (1 - above))
                 low, high = np.where(below < share, [middle, high], [low, middle])
-            return np.asarray(low + high) / 2
+            return np.round((low + high) / 2, 6)  # so that an end at the null is exactly 0
 
         scale = np.sign(leads["z"]) * self._study.width * self._study.inflation**0.5
         return np.sort([scale * quantile(0.025), scale * quantile(0.975)], axis=0)

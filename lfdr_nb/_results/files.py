@@ -37,7 +37,7 @@ from .._fitting.side import EFFECTS, Scorer, lacking
 from .._reading.plan import ColumnPlan
 from .._reading.study import StudyReader
 from .highlights import Highlights, Picked, Picker
-from .result import Result, count_by_class
+from .result import Result, check_tables, count_by_class
 from .._study.batches import StudySummary, TestBatch
 from .._study.files import Delivery, FileTests, Passes, Progress
 from .._study.tables import open_study
@@ -214,8 +214,7 @@ def write_table(
     result: Result, table: str, path: AnyPath, distance: float, fdr: float | None, effects: bool
 ) -> int:
     """Write one of a result's tables, and count its rows."""
-    if table not in ("hits", "loci", "shared_loci", "credible_sets"):
-        raise LfdrError(f"Choose from hits, loci, shared_loci and credible_sets, not {table!r}.")
+    check_tables([table])
     if table == "hits":
         return write_hits(result, path, effects)
     loci = result.loci(result.rule, distance, fdr)

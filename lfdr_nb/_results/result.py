@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['scored_rows', 'count_by_class', 'Result']
+__all__ = ['scored_rows', 'check_tables', 'count_by_class', 'Result']
 
 # %% ../../nbs/internals/10_results/04_result.ipynb #1ee2a78a
 def scored_rows(tests: TestBatch, scorer: Scorer, scores: Sequence[str]) -> pd.DataFrame:
@@ -64,6 +64,13 @@ def _stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return whole
 
 # %% ../../nbs/internals/10_results/04_result.ipynb #8478ddad
+def check_tables(names: Iterable[str]) -> None:
+    """Refuse the name of a list that a result cannot give."""
+    for name in names:
+        if name not in ("hits", "loci", "shared_loci", "credible_sets"):
+            raise LfdrError(f"Choose from hits, loci, shared_loci and credible_sets, not {name!r}.")
+
+
 def count_by_class(tests: TestBatch, chosen: Mask) -> Counter[str]:
     """How many of some tests each class has. Those with no class are under ""."""
     classes = tests.columns.get("class")
@@ -206,6 +213,10 @@ class Result:
         if self._points is None or self._points[0] is not kept:
             self._points = kept, kept.points(self.fitted.scorer)
         return with_panel_rows(self._points[1], self.given.panel)
+
+    def has_positions(self, rule: Rule) -> bool:
+        """Whether there are tests with positions, to make loci of."""
+        return self.tests is not None and "chrom" in self.points(rule)
 
     def own_columns(self, rule: Rule, points: Points) -> Points:
         """The input's own columns, for some of the named points of `points(rule)`."""

@@ -7,12 +7,15 @@ __all__ = ['methods_text']
 
 # %% ../../nbs/internals/11_views/06_methods_text.ipynb #54cc79e5
 import math
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 from .._basics.rule import Rule
 from .._fitting.driver import FittedStudy
 from .._loci.panel import least_r2
+from .._loci.regions import ADJOINING
+from .._results.result import check_tables
 from .text import family
 from ..estimators.methods import Estimate, Settings
 
@@ -93,8 +96,13 @@ def _about_model(data: dict[str, Any], fitted: FittedStudy) -> list[str]:
         sentences.append("The choice of model was made by the package's default checks.")
     return sentences + [each for side in fitted.side.layers for each in side.sentences(data)]
 
-# %% ../../nbs/internals/11_views/06_methods_text.ipynb #ecfd7ffb
-_LEARNT = "local false sign rates that were learnt from the leads"
+# %% ../../nbs/internals/11_views/06_methods_text.ipynb #8454cb5e
+_LEARNT = (
+    "The chance that a locus is false, meaning that its lead has no true association in the "
+    "observed direction, was estimated by empirical Bayes from the distribution of all lead "
+    "variants, and a list's rate is the mean of those chances. This estimate is a heuristic, whose "
+    "error rate has been checked by simulation and not proved."
+)
 _CAUTIOUS = "the rule of Brzyski et al. (2017, Genetics 205:61)"
 
 
@@ -107,13 +115,17 @@ def _about_annotations(loci: dict[str, Any]) -> list[str]:
         sentences.append(
             f"Before the rates were estimated, loci were merged if their leads had r² ≥ "
             f"{least_r2(people):.2g} among the {people:,} people of {loci['panel']['name']}. "
-            f"Clumping at the same r² gave {loci['n_signals']:,} independent signals."
+            "A further signal was counted if it stayed genome-wide significant after approximate "
+            f"conditioning on the stronger ones, which gave {loci['n_signals']:,} in all."
         )
     if loci["n_new"] is not None:
         near = "on their chromosome"
         if loci["distance"] is not None:
-            near = f"within {loci['distance'] / 1000:g} kb"
-        sentences.append(f"Of the loci, {loci['n_new']:,} had no previously reported lead {near}.")
+            near = f"within {loci['distance'] / 1000:g} kb of any part"
+        sentences.append(
+            f"Of the loci, {loci['n_new']:,} had no previously reported lead {near}, and adjoined "
+            "no locus that had."
+        )
         if loci["n_new"] and loci["rates"] == "learnt":
             percent = 100 * loci["new_false_share"]
             sentences.append(f"An estimated {percent:.1f}% of those are false discoveries.")
@@ -125,55 +137,84 @@ def _about_annotations(loci: dict[str, Any]) -> list[str]:
     return sentences
 
 
-def _about_loci(loci: dict[str, Any], fitted: FittedStudy) -> list[str]:
-    reach = "by chromosome"
-    if loci["distance"] is not None:
-        reach = f"within {loci['distance'] / 1000:g} kb of a lead variant"
-    clumped = f"were clumped {reach}{', in each class separately' if loci['by_class'] else ''}"
+def _about_clumping(loci: dict[str, Any]) -> str:
+    apart = ", in each class separately" if loci["by_class"] else ""
+    if loci["distance"] is None:
+        return f"Variants were clumped by chromosome{apart}."
+    kb = loci["distance"] / 1000
+    return (
+        f"Variants were clumped within {kb:g} kb of a lead variant{apart}, and a clump was merged "
+        f"with a much stronger one within {ADJOINING * kb:g} kb of it."
+    )
+
+
+def _about_list(loci: dict[str, Any]) -> str:
     count = f"{loci['n']:,} {'locus' if loci['n'] == 1 else 'loci'}"
-    is_learnt = loci["rates"] == "learnt"
+    is_learnt, percent = loci["rates"] == "learnt", 100 * loci["false_share"]
     if loci["locus_fdr"] is not None:
-        rate = f"the running mean of {_LEARNT}" if is_learnt else f"by {_CAUTIOUS}"
-        level = f"{loci['locus_fdr']:g}"
-        sentences = [
-            f"Variants {clumped}, and {count} had a locus q-value of at most {level}, {rate}."
-        ]
-    elif loci["n"] == 0:
+        rule = "" if is_learnt else f", by {_CAUTIOUS}"
+        return f"We report {count} at a false discovery rate of {loci['locus_fdr']:g}{rule}."
+    rate = f"with a false discovery rate among loci of {percent:.1f}%"
+    if not is_learnt:
+        bound = f"at most {max(math.ceil(percent), 1)}%, by {_CAUTIOUS}"
+        rate = f"with a false discovery rate among loci of {bound}"
+    if not is_learnt and percent > 99:
+        rate = "whose false discovery rate could not be estimated from so few leads"
+    return f"The discoveries made {count}, {rate}."
+
+
+def _about_loci(loci: dict[str, Any], fitted: FittedStudy) -> list[str]:
+    if loci["locus_fdr"] is None and loci["n"] == 0:
         return []
-    else:
-        percent = 100 * loci["false_share"]
-        rate = f"{percent:.1f}%, the mean of {_LEARNT}"
-        if not is_learnt:
-            rate = f"at most {max(math.ceil(percent), 1)}%, by {_CAUTIOUS}"
-        rate = f"with a false discovery rate among loci of {rate}"
-        if not is_learnt and percent > 99:
-            rate = "whose false discovery rate could not be estimated from so few leads"
-        sentences = [f"They {clumped}, into {count}, {rate}."]
+    sentences = [_about_clumping(loci), _about_list(loci)]
+    if loci["rates"] == "learnt":
+        sentences.append(_LEARNT)
     if loci["side_information"]:
         sentences += dict.fromkeys(side.locus_method for side in fitted.scorer.for_loci)
     elif any(side.varies for side in fitted.side.layers):
         sentences.append("The rates of loci used the p-values alone.")
     return sentences + _about_annotations(loci)
 
-
-def methods_text(data: dict[str, Any], fitted: FittedStudy, rule: Rule) -> str:
-    """The paragraph, from the facts of a fit, with those of its "loci" if it has any."""
-    sentences = _about_tests(data) + _about_inflation(data, fitted)
-    sentences += _about_model(data, fitted)
+# %% ../../nbs/internals/11_views/06_methods_text.ipynb #1e10f818
+def _about_discoveries(data: dict[str, Any], fitted: FittedStudy, rule: Rule) -> str:
     criterion = f"an LFDR below {rule.level:g}"
     if rule.by_fdr:
         within = " within their class" if fitted.side.estimates else ""
         criterion = f"a q-value of at most {rule.level:g}, the mean LFDR of their list{within},"
-    sentences.append(f"The {data['n_discoveries']:,} with {criterion} were called discoveries.")
+    return f"The {data['n_discoveries']:,} with {criterion} were called discoveries."
+
+
+def _about_shared(shared: dict[str, Any]) -> str:
+    rate = "from each lead's estimated chance of a true association in both"
+    if shared["rates"] == "cautious":
+        rate = f"by {_CAUTIOUS} on the larger of each lead's two p-values"
+    return (
+        f"The number of loci that the studies shared was {shared['n']:,}, at a false discovery "
+        f"rate of {shared['locus_fdr']:g}, {rate}."
+    )
+
+
+def _about_sets(data: dict[str, Any]) -> str:
+    study = ", from the first study alone" if data["given"] else ""
+    return (
+        "Each locus's 95% credible set assumed one causal variant, and used approximate Bayes "
+        f"factors (Wakefield 2009, Genet Epidemiol 33:79){study}."
+    )
+
+
+def methods_text(
+    data: dict[str, Any], fitted: FittedStudy, rule: Rule, tables: Collection[str] = ()
+) -> str:
+    """The paragraph, about any "loci" in a fit's facts, and about some further lists."""
+    check_tables(tables)
+    sentences = _about_tests(data) + _about_inflation(data, fitted)
+    sentences += _about_model(data, fitted)
+    if "hits" in tables or not (data.get("loci") and rule.is_default):
+        sentences.append(_about_discoveries(data, fitted, rule))
     if data.get("loci"):
         sentences += _about_loci(data["loci"], fitted)
-    if data.get("shared_loci"):
-        shared = data["shared_loci"]
-        rate = "the running mean of the chances that a lead was not true in both"
-        if shared["rates"] == "cautious":
-            rate = f"by {_CAUTIOUS} on the larger of each lead's two p-values"
-        sentences.append(
-            f"The number of loci that the studies shared was {shared['n']:,}, at a q-value of "
-            f"{shared['locus_fdr']:g}, {rate}."
-        )
+    if data.get("loci") and "credible_sets" in tables:
+        sentences.append(_about_sets(data))
+    if data.get("shared_loci") and "shared_loci" in tables:
+        sentences.append(_about_shared(data["shared_loci"]))
     return " ".join(sentences)

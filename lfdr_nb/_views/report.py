@@ -11,7 +11,7 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ from . import figures
 from .genome import manhattan, region
 from .methods_text import methods_text
 from lfdr_nb._views.text import (
-    about_false,
+    about_discoveries,
     about_loci,
     about_new,
     about_null,
@@ -59,8 +59,13 @@ def _table(heading: str, columns: dict[str, Column]) -> Table:
     return Table(heading, list(columns), list(zip(*columns.values(), strict=True)))
 
 
+def _in_natural_order(text: Any) -> str:
+    """A key under which rs9 comes before rs10, and 2:500 before 10:30."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(text))
+
+
 def _column(texts: Sequence[Any], order_by: Any = None) -> Column:
-    keys = [str(text) for text in texts] if order_by is None else order_by
+    keys = list(map(_in_natural_order, texts)) if order_by is None else order_by
     return list(zip(texts, np.unique(keys, return_inverse=True)[1].tolist(), strict=True))
 
 
@@ -85,6 +90,7 @@ def _context(own: Points, names: Any) -> dict[str, Column]:
 # %% ../../nbs/internals/11_views/07_report.ipynb #81a3d874
 _TESTS_SHOWN = 15
 _FROM_ONE_LOCUS = 3
+_LONGEST_ALLELE = 12  # letters; a longer one is an indel or a whole name, and would fill the page
 
 
 def _few_of_each(points: Points, order: Places, loci: Loci | None) -> Places:
@@ -115,11 +121,26 @@ def top_tests(result: Result, rule: Rule, loci: Loci | None, p: str) -> Table:
     if "pos" in top:
         places = list(zip(top["chrom"], top["pos"], strict=True))
         texts = [f"{chrom}:{pos:,.0f}" if pos >= 0 else "unknown" for chrom, pos in places]
-        columns["Position"] = _column(texts, [f"{chrom!s:>20}{pos:12.0f}" for chrom, pos in places])
+        columns["Position"] = _column(texts, [_in_natural_order(t.replace(",", "")) for t in texts])
     columns[p] = _p_values(top["neglog10p"])
     columns |= {"LFDR": _numbers(top["lfdr"]), "q-value": _numbers(top["qvalue"])}
     limit = f" (at most {_FROM_ONE_LOCUS} from each locus)" if loci else ""
     return _table(f"Top tests{limit}", columns)
+
+
+def _effect_columns(table: Points, roles: Mapping[str, str]) -> dict[str, Column]:
+    """The leads' alleles, and their effects with the winner's curse taken off."""
+    columns = {}
+    alleles = table.get(f"lead_{roles.get('allele')}")
+    if alleles is not None and all(len(str(each)) <= _LONGEST_ALLELE for each in alleles):
+        columns["Effect allele"] = _column(list(alleles))
+    if np.isnan(table.get("lead_shrunk_beta", np.nan)).all():
+        return columns
+    if "shrunk_odds_ratio" not in table:
+        return columns | {"Effect, corrected": _numbers(table["lead_shrunk_beta"], ".3g")}
+    ratios = (table[f"shrunk_odds_ratio{end}"] for end in ("", "_low", "_high"))
+    texts = [f"{a:.2f} ({b:.2f}–{c:.2f})" for a, b, c in zip(*ratios, strict=True)]
+    return columns | {"Odds ratio, corrected": _column(texts, table["shrunk_odds_ratio"])}
 
 
 def every_locus(loci: Loci, p: str) -> Table:
@@ -127,26 +148,22 @@ def every_locus(loci: Loci, p: str) -> Table:
     order = np.argsort(-loci.table["lead_neglog10p"], kind="stable")
     table = subset(loci.table, order)
     table.pop("genes", None)  # there can be hundreds, and the table of loci has them
-    spans = zip(table["chrom"], table["start"], table["end"], strict=True)
-    columns = {"Lead": _column(own_names(table, "lead", "lead_pos"))}
-    columns |= _context(table, table["lead"])
-    if "known" in table:
-        columns["Status"] = _column(["known" if old else "new" for old in table["known"]])
-    columns["Region"] = _column([f"{c}:{start:,}–{end:,}" for c, start, end in spans], order)
-    columns["Variants"] = _numbers(table["n_variants"], ",")
-    if "n_signals" in table:
-        columns["Signals"] = _numbers(table["n_signals"], ",")
-    columns[f"Lead's {p}"] = _p_values(table["lead_neglog10p"])
-    if "second_z" in table:
-        columns["Second z"] = _numbers(table["second_z"], ".1f")
-        columns["Direction"] = _column(list(table["direction"]))
+    columns = _context(table, table["lead"])
+    columns["Lead"] = _column(own_names(table, "lead", "lead_pos"))
+    columns["Position"] = _column(list(table["position"]), order)
+    columns |= _effect_columns(table, loci.study.columns)
+    columns[p] = _p_values(table["lead_neglog10p"])
     if not loci.is_cautious:
         columns["Locus LFDR"] = _numbers(table["locus_lfdr"])
     columns["Locus q-value"] = _numbers(table["locus_qvalue"])
-    heading = "Shared loci" if loci.study.shared else "Loci"
-    return _table(
-        f"{heading} ({len(order):,}, within {loci.distance / 1000:g} kb of a lead)", columns
-    )
+    if "known" in table:
+        columns["Status"] = _column(["known" if old else "new" for old in table["known"]])
+    if "n_signals" in table:
+        columns["Signals"] = _numbers(table["n_signals"], ",")
+    if "second_z" in table:
+        columns["Second z"] = _numbers(table["second_z"], ".1f")
+        columns["Direction"] = _column(list(table["direction"]))
+    return _table(f"{'Shared loci' if loci.study.shared else 'Loci'} ({len(order):,})", columns)
 
 # %% ../../nbs/internals/11_views/07_report.ipynb #62bcd269
 _SORTING = """
@@ -177,13 +194,13 @@ th, td { padding: .2rem .8rem .2rem 0; text-align: left; vertical-align: top }
          grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)) }
 figure { margin: 0 } .wide { grid-column: 1 / -1 } img { width: 100% }
 figcaption { font-size: .85rem; color: #4a5568 } figure, tr, .warning { break-inside: avoid }
-.long { max-height: 32rem; margin-bottom: 1.5rem } .long table { font-size: .85rem }
-.long th { position: sticky; top: 0; background: white; white-space: normal }
+.long { margin-bottom: 1.5rem } .long table { font-size: .85rem } .long th { white-space: normal }
+.facts td { overflow-wrap: anywhere } @media (max-width: 40rem) { .facts tr > * { display: block } }
 th button { all: unset; cursor: pointer } th button:focus-visible { outline: 2px solid }
 th button::after { content: " ↕"; color: #667 }
 [aria-sort=ascending] button::after { content: " ↑" }
 [aria-sort=descending] button::after { content: " ↓" }
-@media print { body { margin: 0; font-size: 11pt } .scroll { overflow: visible; max-height: none }
+@media print { body { margin: 0; font-size: 11pt } .scroll { overflow: visible }
                .long table { font-size: 8pt } th button::after { content: none } }
 </style></head><body>
 {% macro grid(header, rows) %}<div class="scroll"><table>
@@ -220,7 +237,8 @@ any correction as signal.{% if data.variants %} LD score regression can settle i
 hypothesis: the chance that it has no effect, given its statistic.
 Its q-value is the share that is expected to be false in the list that ends with it.</p>
 <h2>What was read and estimated</h2>
-<table>{% for label, text in lines %}<tr><th>{{ label }}</th><td>{{ text }}</td></tr>{% endfor %}
+<table class="facts">
+{% for label, text in lines %}<tr><th>{{ label }}</th><td>{{ text }}</td></tr>{% endfor %}
 </table>
 <p>π₀ is the share of tests with no visible effect. λ, where there is one, is the squared mean z
 of the rest.{% if not data.tail %} λ_GC is the median χ² over that of the null.{% endif %}</p>
@@ -280,15 +298,11 @@ def _of_the_model(result: Result, rule: Rule) -> list[_Picture]:
     return pictures
 
 # %% ../../nbs/internals/11_views/07_report.ipynb #c3c5f64c
-def _found_tests(result: Result, rule: Rule, data: dict[str, Any]) -> tuple[str, str]:
-    each = result.fitted.scorer.binned()
-    false = sum((bins.counts * bins.lfdr)[bins.passing(rule)].sum() for bins in each)
+def _found_tests(data: dict[str, Any]) -> tuple[str, str]:
     words = f"of {data['n']:,} {'variants' if data['variants'] else 'tests'}"
     if data["tail"]:
         words += f", which are the strongest of {data['tail']['total_tests']:,},"
-    found = data["n_discoveries"]
-    words += f" are discoveries, with {rule}.{about_false(false / max(found, 1), found)}"
-    return f"{found:,}", words
+    return f"{data['n_discoveries']:,}", f"{words} are discoveries, {about_discoveries(data)}"
 
 
 def _found_loci(loci: dict[str, Any]) -> list[tuple[str, str]]:
@@ -340,14 +354,15 @@ def write_report(
     title: str | None = None,
     distance: float = LOCUS_DISTANCE,
     loci: Loci | None = None,
+    described: Collection[str] = (),
 ) -> None:
     """Write the page. Its loci are by default those that the rule implies."""
     data = as_data(result, rule)
     is_corrected = data["inflation"] != 1
     p = "p, uncorrected" if is_corrected else "p"
-    findings = [_found_tests(result, rule, data)]
+    findings = [_found_tests(data)]
     opening, tables = list[_Picture](), []
-    if loci is None and figures.located(result, rule):
+    if loci is None and result.has_positions(rule):
         loci = result.loci(rule, distance, locus_rate(rule))
     if loci:
         data = with_loci(data, result, loci)
@@ -371,7 +386,7 @@ def write_report(
         lines=[
             line
             for line in facts(data)
-            if line[0] not in ("Warning", "Tail", "Loci", "New", "Shared")
+            if line[0] not in ("Warning", "Tail", "Loci", "New", "Shared", "Found")
         ],
         p_below="p below, corrected" if is_corrected else "p below",
         tail=[
@@ -380,7 +395,7 @@ def write_report(
             if worth_showing(**row)
         ],
         figures=_of_the_model(result, rule),
-        methods=methods_text(data, result.fitted, rule),
+        methods=methods_text(data, result.fitted, rule, [*described, "shared_loci"]),
     )
     with replacing(path) as file:
         file.write(page.encode(errors="replace"))

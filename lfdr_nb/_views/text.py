@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['family', 'as_data', 'with_loci', 'worth_showing', 'about_null', 'about_false', 'about_loci', 'about_shared',
-           'about_new', 'annotation_lines', 'facts', 'as_text']
+           'about_new', 'annotation_lines', 'about_discoveries', 'facts', 'as_text']
 
 # %% ../../nbs/internals/11_views/02_text.ipynb #fc94bbbf
 import math
@@ -78,6 +78,16 @@ def _other_null(result: Result, rule: Rule) -> dict[str, Any] | None:
     return {"inflation": factor, "n_discoveries": max(found, 0)}
 
 
+def _false_share(fitted: FittedStudy, rule: Rule) -> float:
+    """The discoveries' mean LFDR, from the histogram, which is the share that should be false."""
+    found = false = 0.0
+    for bins in fitted.scorer.binned():
+        passing = bins.passing(rule)
+        found += bins.counts[passing].sum()
+        false += (bins.counts * bins.lfdr)[passing].sum()
+    return false / found if found else 0.0
+
+
 def _ld_score(found: LdFit) -> dict[str, Any]:
     return {"intercept": found.intercept, "se": found.se, "ratio": found.ratio, "n": found.n}
 
@@ -91,6 +101,7 @@ def as_data(result: Result, rule: Rule) -> dict[str, Any]:
             "level": None if rule.by_fdr else rule.level,
             "threshold": fitted.threshold(rule),
             "n_discoveries": result.count(rule),
+            "false_share": _false_share(fitted, rule),
             "errors": result.errors(rule),
             "family": family(fitted.pooled.model),
             "null_width": null_width(fitted),
@@ -375,34 +386,65 @@ def annotation_lines(loci: dict[str, Any]) -> list[tuple[str, str]]:
     return lines
 
 # %% ../../nbs/internals/11_views/02_text.ipynb #067a7abc
-def _locus_lines(loci: dict[str, Any]) -> list[tuple[str, str]]:
-    lines = [("Loci", f"{loci['n']:,} {about_loci(loci)}")]
-    if loci["n_new"] is not None:
+def about_discoveries(data: dict[str, Any]) -> str:
+    """What follows the count of discoveries. A scoring run has no rate for them."""
+    words = f"with {_rule(data)}"
+    if "false_share" not in data:
+        return words
+    return f"{words}.{about_false(data['false_share'], data['n_discoveries'])}"
+
+
+def _findings(data: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each list, with its error rate."""
+    lines, loci, shared = [], data.get("loci"), data.get("shared_loci")
+    if loci:
+        lines.append(("Loci", f"{loci['n']:,} {about_loci(loci)}"))
+    if loci and loci["n_new"] is not None:
         lines.append(("New", f"{loci['n_new']:,} {about_new(loci)}"))
-    return lines + annotation_lines(loci)
+    if shared:
+        lines.append(("Shared", f"{shared['n']:,} {about_shared(shared)}"))
+    return [*lines, ("Found", f"{data['n_discoveries']:,} {about_discoveries(data)}")]
+
+
+def _corrections(data: dict[str, Any]) -> list[tuple[str, str]]:
+    """The few lines about the fit that no reader should miss."""
+    if data["tail"]:
+        cut = f"the tests with p ≤ {data['tail']['largest_p']:.2g}"
+        lines = [("Cut", f"{cut}, of {data['tail']['total_tests']:,} in all.")]
+        lines += [line for line in _tail_lines(data) if line[0] == "Null"]
+    else:
+        lines = [line for line in _width_lines(data) if line[0] == "Null"]
+    in_use = [kind for kind in KINDS if data[kind.key] and data[kind.key].get("used", True)]
+    for kind in in_use:
+        lines += [line for line in kind.lines(data) if line[0] in ("Given", "Matching")]
+    model = f"{data['method']}, with π₀ = {data['pi0']:.4g}"
+    if in_use:
+        model += f", allowing for the {' and the '.join(kind.noun for kind in in_use)}"
+    return [*lines, ("Method", f"{model}. For the estimates and checks, add --verbose.")]
 
 
 def facts(
-    data: dict[str, Any], estimates: bool = True, written: Sequence[str] = ()
+    data: dict[str, Any], estimates: bool = True, written: Sequence[str] = (), brief: bool = False
 ) -> list[tuple[str, str]]:
-    """Labelled lines for people, from the data of a fit or of a scoring run."""
+    """Labelled lines for people, from the data of a fit or of a scoring run. Results come first."""
     reading = data["reading"] or {}
-    lines = _read(reading) if reading else []
-    tests = f"{data['n']:,} used, {data['n_skipped']:,} skipped"
-    if data["mean_chi2"] is not None:
-        tests += f"; mean χ² {data['mean_chi2']:.4g}"
-    lines.append(("Tests", tests))
-    lines += _estimates(data) if estimates else []
-    lines.append(("Found", f"{data['n_discoveries']:,} with {_rule(data)}"))
-    if data.get("loci"):
-        lines += _locus_lines(data["loci"])
-    if data.get("shared_loci"):
-        shared = data["shared_loci"]
-        lines.append(("Shared", f"{shared['n']:,} {about_shared(shared)}"))
+    lines = _findings(data) + (_read(reading) if reading else [])
+    if brief:
+        lines += _corrections(data)
+    else:
+        tests = f"{data['n']:,} used, {data['n_skipped']:,} skipped"
+        if data["mean_chi2"] is not None:
+            tests += f"; mean χ² {data['mean_chi2']:.4g}"
+        lines.append(("Tests", tests))
+        lines += _estimates(data) if estimates else []
+        lines += annotation_lines(data["loci"]) if data.get("loci") else []
+
     output = reading.get("output")
     if output:
         *first, last = output["columns"]
-        lines.append(("Wrote", f"{output['file']}, with the columns {', '.join(first)} and {last}"))
+        written = [f"{output['file']}, with the columns {', '.join(first)} and {last}", *written]
+    if brief and written:
+        written = ["; ".join(written)]
     lines += [("Wrote", what) for what in written]
     return lines + [("Warning", f"[{w['code']}] {w['message']}") for w in data["warnings"]]
 
