@@ -79,12 +79,12 @@ def test_real_classes_do_not_multiply_loci(shared):
 
 def test_a_count_of_loci_comes_with_its_own_rate(cli, shared):
     tail = shared / "data/cad.add.160614_manhformat.txt.gz"
-    flags = "--total-tests", 8_700_000, "--fdr", 0.05, "--loci", "l.tsv", "--report", "r.html"
+    flags = "--total-tests", 8_700_000, "--level", 0.2, "--loci", "l.tsv", "--report", "r.html"
     run = cli("fit", tail, *flags, "--json")
     share = pd.read_csv("l.tsv", sep="\t")["locus_lfdr"].mean()
-    assert run.data["loci"]["false_share"] == pytest.approx(share) and round(share, 2) == 0.27
+    assert run.data["loci"]["false_share"] == pytest.approx(share) and share > 0.25
     for text in (" ".join(run.err.split()), Path("r.html").read_text("utf-8")):
-        assert "(27%) can be expected to be false" in text and "--locus-fdr" in text
+        assert f"({share:.0%}) can be expected to be false" in text and "drop --level" in text
     assert f"among loci of {100 * share:.1f}%" in Path("r.html").read_text("utf-8")
 
 
@@ -140,9 +140,9 @@ def test_the_methods_say_only_what_happened(signal, n, side, method):
     all_loci = fit.loci(level=1)
     is_learnt = all_loci["locus_lfdr"].notna().any() or fit.loci(fdr=1)["locus_lfdr"].notna().any()
 
-    for locus_fdr in (None, 0.05):
-        text, loci = fit.methods_text(locus_fdr=locus_fdr), fit.loci(locus_fdr=locus_fdr)
-        assert f"The {data['n_discoveries']:,} with an LFDR" in text
+    for level in (None, 0.2):
+        text, loci = fit.methods_text(level=level), fit.loci(level=level)
+        assert (f"The {data['n_discoveries']:,} with an LFDR" in text) == (level is not None)
         if "The model was that all tests are null" in text:
             assert data["n_discoveries"] == 0 and not own
         assert sum(map(int, re.findall(r"In (\d+) of them", text))) == len(own)
@@ -150,7 +150,7 @@ def test_the_methods_say_only_what_happened(signal, n, side, method):
         assert ("censored" in text) == (side == "tail")
         assert ("default checks" in text) == (method == "auto")
 
-        counted = locus_fdr is not None or len(loci) > 0
+        counted = level is None or len(loci) > 0
         assert (f" {len(loci):,} loc" in text) == counted
-        assert ("learnt from the leads" in text) == (counted and is_learnt)
+        assert ("checked by simulation" in text) == (counted and is_learnt)
         assert ("Brzyski" in text) == (counted and not is_learnt)

@@ -47,7 +47,7 @@ from ..effects.replication import Replication
 from ..estimators.methods import Estimate
 
 # %% auto #0
-__all__ = ['pair_effect', 'swapped', 'of_leads', 'SecondStudy']
+__all__ = ['pair_effect', 'swapped', 'lead_factor', 'SecondStudy']
 
 # %% ../../nbs/internals/09_fitting/11_second.ipynb #34472a21
 def pair_effect(model: PairModel, name: str, x: Floats, y: Floats, signed: Mask) -> Floats:
@@ -68,24 +68,16 @@ def _shared_without_second(model: PairModel, x: Floats, lfdr: Floats) -> Floats:
     return 1 - (1 - lfdr) * both / np.maximum(first + both, np.finfo(float).tiny)
 
 # %% ../../nbs/internals/09_fitting/11_second.ipynb #d9c04e70
-_SURE = 1e-15  # no chance is nearer to 0, so that we can divide by it
-
-
 def swapped(model: PairModel) -> PairModel:
     """The same model, with the studies in each other's place."""
     return replace(model, parts=model.parts.swapped())
 
 
-def of_leads(model: PairModel, x: Floats, y: Floats, signed: Mask) -> tuple[Floats, Floats]:
-    """The log Bayes factor of y, and the chance that y has a true sign if x has."""
-    first, second = (posterior_of(model, x, y, signed, study) for study in (1, 2))
+def lead_factor(model: PairModel, x: Floats, y: Floats, signed: Mask) -> Floats:
+    """The log Bayes factor of y, for x having a true effect in the direction seen."""
+    together = posterior_of(model, x, y, signed)
     alone = posterior_of(model.first_alone, x, np.zeros(len(x)), np.ones(len(x), bool))
-    log_factor = log_odds_true(first.log_false_sign()) - log_odds_true(alone.log_false_sign())
-
-    # Within a component we take the two signs as independent, which matters only if both are weak.
-    first_right, second_right = (-np.expm1(each.log_false_by_curve()) for each in (first, second))
-    right_in_first = np.maximum(first.average(first_right), _SURE)
-    return log_factor, first.average(first_right * second_right) / right_in_first
+    return log_odds_true(together.log_false_sign()) - log_odds_true(alone.log_false_sign())
 
 # %% ../../nbs/internals/09_fitting/11_second.ipynb #ee001d8f
 _VALUES = {"z": "z", "p": "p-values", "size": "|z|"}
@@ -256,20 +248,16 @@ class SecondStudy(Side):
 
     def about_leads(self, tests: TestBatch, z: Floats) -> dict[str, Any]:
         y, signed = self._pairs_in(tests)
-        log_factor, leading_factor, also_true = np.zeros((3, len(z)))
+        log_factor, other_factor = np.zeros((2, len(z)))
         for model, at in self._models(tests):
             has = np.arange(len(z))[at][~np.isnan(y[at])]
-            log_factor[has], also_true[has] = of_leads(model, z[has], y[has], signed[has])
-            leading_factor[has] = log_factor[has]
-            led = has[np.abs(y[has]) > np.abs(z[has])]  # by the second study
-            leading_factor[led], also_true[led] = of_leads(
-                swapped(model), y[led], z[led], signed[led]
-            )
+            log_factor[has] = lead_factor(model, z[has], y[has], signed[has])
+            other_factor[has] = lead_factor(swapped(model), y[has], z[has], signed[has])
         agreement = np.sign(np.nan_to_num(z * y)) * signed
         return {
             "log_factor": log_factor,
-            "leading_factor": leading_factor.clip(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR),
-            "also_true": also_true,
+            "pair_factor": log_factor.clip(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR),
+            "other_factor": other_factor.clip(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR),
             "other_size": np.abs(np.nan_to_num(y)),
             "direction": np.array(["", "same", "opposed"], object)[agreement.astype(int)],
         }

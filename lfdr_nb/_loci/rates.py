@@ -239,11 +239,11 @@ class SharedRates(LocusRates):
     def lfdr(self, leads: Points) -> Floats:
         if self._first.fit is None or self._second.fit is None:
             return np.full(len(leads["z"]), np.nan)
-        as_first = lfsr(self._first.fit.model, leads["size"])
-        as_second = lfsr(self._second.fit.model, leads["size"])
-        by_height = np.where(leads["other_size"] < leads["size"], as_first, as_second)
-        in_leading = special.expit(special.logit(by_height) - leads["leading_factor"])
-        return in_leading + (1 - in_leading) * (1 - leads["also_true"]).clip(min=0)
+        first = lfsr(self._first.fit.model, self._study.believed(leads["z"]))
+        second = lfsr(self._second.fit.model, leads["other_size"])
+        in_first = special.expit(special.logit(first) - leads["pair_factor"])
+        in_second = special.expit(special.logit(second) - leads["other_factor"])
+        return in_first + (1 - in_first) * in_second
 
     def weakest_member(self, fdr: float) -> float:
         return max(self._first.weakest_member(fdr), self._second.weakest_member(fdr))
