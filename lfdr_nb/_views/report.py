@@ -149,8 +149,10 @@ def every_locus(loci: Loci, p: str) -> Table:
     table = subset(loci.table, order)
     table.pop("genes", None)  # there can be hundreds, and the table of loci has them
     columns = _context(table, table["lead"])
-    columns["Lead"] = _column(own_names(table, "lead", "lead_pos"))
-    columns["Position"] = _column(list(table["position"]), order)
+    names = own_names(table, "lead", "lead_pos")
+    columns["Lead"] = _column(names)
+    if names != list(table["position"]):
+        columns["Position"] = _column(list(table["position"]), order)
     columns |= _effect_columns(table, loci.study.columns)
     columns[p] = _p_values(table["lead_neglog10p"])
     if not loci.is_cautious:

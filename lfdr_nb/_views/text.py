@@ -416,7 +416,7 @@ def _corrections(data: dict[str, Any]) -> list[tuple[str, str]]:
         lines = [line for line in _width_lines(data) if line[0] == "Null"]
     in_use = [kind for kind in KINDS if data[kind.key] and data[kind.key].get("used", True)]
     for kind in in_use:
-        lines += [line for line in kind.lines(data) if line[0] in ("Given", "Matching")]
+        lines += [line for line in kind.lines(data) if line[0] in ("Given", "Matching", "Overlap")]
     model = f"{data['method']}, with π₀ = {data['pi0']:.4g}"
     if in_use:
         model += f", allowing for the {' and the '.join(kind.noun for kind in in_use)}"
