@@ -94,7 +94,7 @@ def test_header_too_wide(fit):
 
 def test_thousands_points(fit):
     result = fit("thousands_points")
-    assert result.loci()["n_variants"].sum() == len(result.discoveries()) == 93
+    assert result.loci(0.2)["n_variants"].sum() == len(result.discoveries()) == 93
     assert np.all(result.discoveries()["BP"] % 20_011 == 10_000)
 
 

@@ -104,7 +104,7 @@ def test_a_terminal_gets_a_progress_bar(here):
 def test_loci_of_a_study_with_no_discoveries(cli):
     table = study().drop(columns=["BETA", "SE"]).assign(P=np.linspace(0.001, 1, 2000))
     assert cli("fit", write("a.tsv", table), "--loci", "l.csv", "--json").data["n_loci"] == 0
-    assert Path("l.csv").read_text().startswith("chrom,start,end,")
+    assert Path("l.csv").read_text().startswith("lead,position,")
 
 
 def test_discoveries_with_no_position_are_reported(cli):

@@ -202,7 +202,8 @@ def test_the_command_saved_fits_and_many(cli, scores):
     simulated(scores).to_csv("a.tsv", sep="\t", index=False)
     flags = ["--ld-scores", write_folder(scores, "ld"), "--json"]
     data = cli("fit", "a.tsv", "-o", "o.tsv", "--save", "f.json", "--report", "r.html", *flags).data
-    assert lfdr.load("f.json").to_dict() == data
+    assert data.keys() - (saved := lfdr.load("f.json").to_dict()) == {"loci", "n_loci", "locus_fdr"}
+    assert saved == {key: data[key] for key in saved}
     assert f"intercept {data['inflation']:.3f}" in Path("r.html").read_text("utf-8")
     cli("score", "f.json", "a.tsv", "-o", "s.tsv")
     assert read_cells("s.tsv").equals(read_cells("o.tsv"))

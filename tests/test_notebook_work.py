@@ -99,7 +99,11 @@ def test_fdr_selects_by_q_value(options):
     assert fit.to_dict(fdr=0.05)["n_discoveries"] == len(expected)
     past = (GWAS["beta"] / GWAS["se_dgc"]) ** 2 > fit.threshold(fdr=0.05)
     assert set(GWAS.index[past]) <= set(expected) and (options or past.sum() == len(expected))
-    assert len(lfdr.plots.manhattan(fit, fdr=0.05).lines[2].get_xdata()) == len(expected)
+    coloured = lfdr.plots.manhattan(fit, fdr=0.05).lines[2:]
+    assert (
+        sum(len(line.get_xdata()) for line in coloured if line.get_marker() == ".")
+        == fit.loci(fdr=0.05)["n_variants"].sum()
+    )
 
 
 def test_fdr_at_the_command_line(cli):
@@ -107,9 +111,8 @@ def test_fdr_at_the_command_line(cli):
     outputs = ["--hits", "h.tsv", "--loci", "l.tsv", "--report", "r.html", "--save", "f.json"]
     data = cli("fit", write("a.tsv", GWAS), "--fdr", 0.1, *outputs, "--json").data
     assert (data["fdr"], data["level"], data["n_discoveries"]) == (0.1, None, expected)
-    assert (
-        len(read_cells("h.tsv")) == read_cells("l.tsv")["n_variants"].astype(int).sum() == expected
-    )
+    assert len(read_cells("h.tsv")) == expected and data["locus_fdr"] == 0.1
+    assert read_cells("l.tsv")["lead"].tolist() == lfdr.fit(GWAS).loci(fdr=0.1)["lead"].tolist()
     assert "q-value ≤ 0.1" in Path("r.html").read_text("utf-8")
     assert lfdr.load("f.json").to_dict()["n_discoveries"] == expected
     assert (
@@ -138,9 +141,9 @@ def test_classes_stay_apart(cli):
     fit = lfdr.fit(table, by="trait", inflation=1)
     counts = fit.discoveries()["trait"].value_counts().sort_index()
     assert fit.classes["n_discoveries"].tolist() == counts.tolist()
-    assert fit.loci().groupby("class")["n_variants"].sum().tolist() == counts.tolist()
-    alone = lfdr.fit(GWAS, inflation=1).loci()
-    assert fit.loci().query("`class` == 'a'")["lead"].tolist() == alone["lead"].tolist()
+    assert fit.loci(0.2).groupby("class")["n_variants"].sum().tolist() == counts.tolist()
+    alone = lfdr.fit(GWAS, inflation=1).loci(0.2)
+    assert fit.loci(0.2).query("`class` == 'a'")["lead"].tolist() == alone["lead"].tolist()
 
     for name in ("manhattan", "qq", "histogram", "lfdr_curve", "discoveries", "volcano"):
         assert {"a", "b"} <= {
@@ -224,7 +227,7 @@ def test_the_manhattan_plot():
 
 def test_one_chromosome_keeps_its_positions():
     fit = lfdr.fit(z=simulated_z(), chrom=[6] * 2000, pos=3e7 + 1000 * np.arange(2000))
-    drawn = lfdr.plots.manhattan(fit).lines[2].get_xdata()
+    drawn = lfdr.plots.manhattan(fit, 0.2).lines[2].get_xdata()
     assert np.array_equal(drawn, 3e7 + 1000 * fit.discoveries().index)
 
 

@@ -34,7 +34,7 @@ def test_our_own_outputs_can_be_replaced(cli):
     write("a.tsv", study())
     flags = "-o s.parquet --hits h.xlsx --loci l.csv --report r.html --save f.json".split()  # noqa: SIM905
     for _ in range(2):
-        assert cli("fit", "a.tsv", *flags).out.count("Wrote") == 5
+        assert cli("fit", "a.tsv", *flags, "--verbose").out.count("Wrote") == 5
         cli("many", "a.tsv", "-o", "m.tsv")
 
 

@@ -54,7 +54,7 @@ def test_the_refusal_offers_the_total_and_the_advice_works(cli, tail):
 
 def test_the_summary_gives_the_cut_and_none_of_the_tails_moments(cli, tail):
     tail.to_csv("a.tsv", sep="\t", index=False)
-    run = cli("fit", "a.tsv", "--total-tests", "4e5", "--json", "--report", "r.html")
+    run = cli("fit", "a.tsv", "--total-tests", "4e5", "--json", "--verbose", "--report", "r.html")
     text = " ".join(run.err.split())
     assert "p ≤ 0.01, of 400,000" in text and "not checked" in text and "10% lower" in text
     for shown in (text, Path("r.html").read_text("utf-8")):
@@ -193,7 +193,7 @@ def test_the_real_cad_tail(cli, shared):
     outputs = ["--locus-fdr", 0.05, "--loci", "loci.tsv", "--report", "report.html", "--json"]
     assert cli("fit", path, "--total-tests", 8_700_000, *outputs).data["warnings"] == []
     loci = pd.read_csv("loci.tsv", sep="\t")
-    assert np.sum(loci["lead_neglog10p"] > -np.log10(5e-8)) == 45 and 80 <= len(loci) <= 105
+    assert np.sum(loci["lead_neglog10p"] > -np.log10(5e-8)) == 43 and 80 <= len(loci) <= 105
 
     ml = lfdr.fit_file(path, total_tests=8_620_000, method="ml")
     assert (round(ml.pi0, 4), round(ml.ncp, 1)) == (0.9961, 13.0)

@@ -39,7 +39,7 @@ def test_one_command_serves_two_tools_files(cli, fit):
     FIRST.to_csv("first.tsv.gz", sep="\t", index=False)
     SECOND.sample(frac=1, random_state=0).to_csv("second.tsv.gz", sep=" ", index=False)
     outputs = "--loci", "loci.tsv", "--shared-loci", "shared.tsv", "--report", "report.html"
-    printed = cli("fit", "first.tsv.gz", "--given", "second.tsv.gz", "--locus-fdr", 0.05, *outputs)
+    printed = cli("fit", "first.tsv.gz", "--given", "second.tsv.gz", *outputs)
     assert list(read("loci.tsv")["lead"]) == list(fit.loci(locus_fdr=0.05)["lead"])
     assert list(read("shared.tsv")["lead"]) == list(fit.loci(shared=True)["lead"])
     assert "60,000" in printed.out and "verlap" in printed.out
