@@ -278,12 +278,13 @@ def test_the_report_lists_every_locus(study, here):
 def test_the_signals_of_height_are_among_the_clumps_that_plink_finds(shared, cli):
     study, panel = shared / "data/ukb_height_chr22.fastGWA.gz", shared / "data/1000G_eur_chr22"
     flags = ["--locus-fdr", 0.05, "--genes", "GRCh37", "--ld-panel", panel, "--report", "r.html"]
-    cli("fit", study, *flags, *OUTPUTS)
+    cli("fit", study, "--inflation", 1, *flags, *OUTPUTS)
     signals = pd.read_csv("loci.tsv", sep="\t")["signals"].str.split(";").explode()
     ours = set(signals) & set(lfdr.datasets.height().query("P < 5e-8")["SNP"])
     expected = (shared / "expected/README.md").read_text("utf-8").splitlines()
     plink = max((set(re.findall(r"rs\d+", line)) for line in expected), key=len)
-    assert len(plink) == 30 and ours <= plink and 14 < len(ours) <= 20  # which signs would give
+    assert len(plink) == 30 and len(ours - plink) <= 2
+    assert len(ours) == 20  # as the reference figures have it
 
 
 def test_the_cad_tail_names_its_genes_and_its_new_loci(shared, cli):

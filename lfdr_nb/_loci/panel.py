@@ -105,6 +105,20 @@ class Panel:
         lengths = np.linalg.norm(centred, axis=1, keepdims=True)
         return centred / np.where(lengths > 0, lengths, 1)
 
+    def alleles(self, rows: Places) -> Any:
+        """The cells "a1" and "a2" of some rows. The first is the allele that genotypes count."""
+        from lfdr_nb._tables.cells import Cells
+        from lfdr_nb._tables.engine import pl
+        from lfdr_nb._tables.whole import roles_in_pieces
+
+        wanted, place = np.unique(rows, return_inverse=True)
+        found, start = [], 0
+        for cells in roles_in_pieces(self.files[1], {"a1": "a1", "a2": "a2"}, header=_BIM):
+            here = wanted[(wanted >= start) & (wanted < start + len(cells.frame))]
+            found.append(cells.frame.cast(pl.String)[here - start])
+            start += len(cells.frame)
+        return Cells(pl.concat(found)[place])
+
     def r2_with(self, points: Points, lead: int) -> Floats:
         """Each point's r² with one of them. It is NaN where the panel lacks either."""
         rows, r2 = points["panel_row"], np.full(len(points["pos"]), np.nan)

@@ -20,7 +20,7 @@ SIGNIFICANT_Z = float(z_from_p(GENOME_WIDE))
 
 def conditional_z(size: Floats, r: Floats, signal_sizes: Floats, people: int) -> Floats:
     """Each |z|, given some unlinked signals. `r` is from a panel, and has a column for each."""
-    lent = np.abs(r) @ signal_sizes  # as if every signal pushed the way that was seen
+    lent = r @ signal_sizes
     own_noise = (1 - np.sum(r**2, axis=1)).clip(min=0)
     panel_noise = np.sum(signal_sizes**2) / people
     return (size - lent) / np.sqrt(own_noise + panel_noise)
@@ -109,12 +109,14 @@ def merged(
     return heads[locus]
 
 # %% ../../nbs/internals/07_loci/05_regions.ipynb #e3ac44c8
-def _separate(size: Floats, genotypes: np.ndarray, people: int) -> list[int]:
+def _separate(size: Floats, sign: Floats, genotypes: np.ndarray, people: int) -> list[int]:
     """The places of the signals among some variants, which come strongest first."""
     found = [0]
     while True:
         weaker = np.arange(found[-1] + 1, len(size))
         r = genotypes[weaker] @ genotypes[found].T
+        agreement = np.outer(sign[weaker], sign[found])
+        r = np.where(agreement == 0, np.abs(r), agreement * r)
         is_unlinked = np.all(r**2 < least_r2(people), axis=1)
         is_signal = conditional_z(size[weaker], r, size[found], people) > SIGNIFICANT_Z
         further = weaker[is_unlinked & is_signal]
@@ -126,6 +128,7 @@ def _separate(size: Floats, genotypes: np.ndarray, people: int) -> list[int]:
 def signals(hits: Points, lead_of: Places, panel: Panel) -> Points:
     """For each locus, the number of its signals, and their names."""
     size, rows = hits["size"], hits["panel_row"]
+    sign = hits.get("panel_sign", np.zeros(len(size)))  # of z, for the panel's allele; 0 if unknown
     candidates = np.flatnonzero((size > SIGNIFICANT_Z) & (rows >= 0))
     candidates = candidates[np.argsort(-size[candidates], kind="stable")]
 
@@ -133,7 +136,8 @@ def signals(hits: Points, lead_of: Places, panel: Panel) -> Points:
     for lead in np.unique(lead_of):
         found = candidates[lead_of[candidates] == lead]
         if len(found) > 1:
-            found = found[_separate(size[found], panel.genotypes(rows[found]), panel.people)]
+            genotypes = panel.genotypes(rows[found])
+            found = found[_separate(size[found], sign[found], genotypes, panel.people)]
         others = found[found != lead] if lead in found else found[1:]
         counts.append(1 + len(others))
         names.append(";".join(map(str, own_names(subset(hits, np.append(lead, others))))))

@@ -20,15 +20,22 @@ from .._basics.rule import USUAL_RULE, Rule
 from .._fitting.driver import FittedStudy
 from .._fitting.options import KINDS
 from .._fitting.side import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
-from .._loci.rates import Annotations, LocusRates
+from .._loci.rates import Annotations, LocusRates, StudyFacts
+from .._loci.regions import SIGNIFICANT_Z
 from .._loci.table import SAFE_FDR, Loci, list_loci, with_own_columns
 from .highlights import Highlights, Region, pick_highlights, region, volcano_points
 from .intervals import Interval, intervals
-from .loci import credible_sets, facts_for_loci, matched, with_panel_rows
+from lfdr_nb._results.loci import (
+    credible_sets,
+    facts_for_loci,
+    matched,
+    panel_signs,
+    with_panel_rows,
+)
 from .._study.batches import StudyTests, TestBatch
 from .._study.sources import Source
 from ..estimators.inflation import lambda_gc
-from ..loci.points import Points
+from ..loci.points import Points, subset
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -259,11 +266,23 @@ class Result:
         self.batches().check_unchanged()
         return self._loci[request]
 
+    def _with_panel_signs(self, rule: Rule, study: StudyFacts, points: Points) -> Points:
+        panel = self.given.panel
+        if not (panel and study.signed and "allele" in study.columns):
+            return points
+        wanted = points["named"] & (points["panel_row"] >= 0)
+        wanted &= study.believed(points["z"]) > SIGNIFICANT_Z
+        signs, some = np.zeros(len(wanted)), subset(points, wanted)
+        if wanted.any():
+            signs[wanted] = panel_signs(some, self.own_columns(rule, some), study.columns, panel)
+        return points | {"panel_sign": signs}
+
     def _unnamed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:
         """A list from the highlights as they are, in which a weak lead may lack its row."""
         points = self.points(rule)
         study = facts_for_loci(self.fitted, points, self.given)
         study = replace(study, columns=self.batches().named)
+        points = self._with_panel_signs(rule, study, points)
         if shared:
             study = replace(study, shared=True, pairs=self.side_facts(rule)["given"]["n"])
         return list_loci(study, points, rule, distance, fdr)
