@@ -93,7 +93,7 @@ class Clumps(NamedTuple):
         by_distance, lead_of = new_place[self.by_distance[kept]], new_place[self.lead_of[kept]]
         return Clumps(subset(self.hits, kept), by_distance, lead_of)
 
-# %% ../../nbs/internals/07_loci/06_rates.ipynb #385b31bf
+# %% ../../nbs/internals/07_loci/06_rates.ipynb #bc1c75cd
 _JUST_ABOVE_ZERO = 1e-6  # so that the null's own mass is left out
 _WIDEST_ERROR = 5  # in z; no end of an interval lies further beyond what was seen
 _HALVINGS = 30  # which find each end to a millionth
@@ -103,7 +103,7 @@ def _among_candidates(study: StudyFacts, points: Points, size: Floats, distance:
     candidates = subset(points | {"size": size}, size >= weakest_candidate(study.total))
     return Clumps.of(study, candidates, distance, by_lfdr=False)
 
-
+# %% ../../nbs/internals/07_loci/06_rates.ipynb #78f89232
 class LocusRates:
     """What the leads of one study say about a locus, given its own lead."""
 

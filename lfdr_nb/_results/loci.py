@@ -223,7 +223,7 @@ def bayes_factor(fitted: FittedStudy) -> BayesFactor:
     tests = fitted.null.corrected
     return BayesFactor.of(fit_scales(tests), tests.largest)
 
-# %% ../../nbs/internals/10_results/03_loci.ipynb #2850d51c
+# %% ../../nbs/internals/10_results/03_loci.ipynb #f5789f98
 _VARIANTS_IN_A_WINDOW = 10_000  # so many negligible ones together stay out of a set
 _OF_THE_LOCUS = ("class", "nearest_gene", "n_signals")
 
@@ -279,7 +279,7 @@ def _evidence(
     summed = relative, gain, is_incomplete(share), ~is_incomplete(share)
     return some, np.array([np.bincount(locus, each, len(strongest)) for each in summed], float)
 
-
+# %% ../../nbs/internals/10_results/03_loci.ipynb #3a41784d
 def _in_sets(candidates: Sequence[TestBatch], sums: Floats, coverage: float) -> Points:
     """The candidates that are in their locus's set, with each one's "pip"."""
     locus, pos, pip, gain = (
