@@ -38,7 +38,7 @@ from lfdr_nb._fitting.side import (
     grouped,
     log_odds_true,
 )
-from .._reading.carried import MATCHING_COLUMNS
+from .._reading.alleles import MATCHING_COLUMNS
 from .._study.batches import TestBatch
 from .._study.sources import Inputs, Source
 from ..borrowing.pair_fitting import PairCounts

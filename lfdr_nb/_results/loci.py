@@ -27,7 +27,7 @@ from .._loci.known import Known, in_build_of
 from .._loci.panel import Panel, panel_files
 from .._loci.rates import Annotations, StudyFacts
 from .._loci.table import Loci
-from .._reading.carried import ALLELE_COLUMNS, allele_codes, both_alleles, compare
+from .._reading.alleles import ALLELE_COLUMNS, allele_codes, both_alleles, compare
 from .._study.batches import StudyTests, TestBatch
 from .._study.join import join
 from .._tables.lookup import Lookup, position_keys

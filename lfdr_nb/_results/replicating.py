@@ -17,7 +17,7 @@ from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, LfdrWarning
 from .._fitting.second_fitting import NO_ALLELES, SAME_STUDY, count_equal, in_line, kind_of
 from .._loci.rates import LocusRates
-from .._reading.carried import ALLELE_COLUMNS, allele_codes
+from .._reading.alleles import ALLELE_COLUMNS, allele_codes
 from .loci import facts_for_loci
 from .result import Result
 from .._study.batches import OwnRows, TestBatch, concatenated

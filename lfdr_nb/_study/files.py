@@ -27,7 +27,7 @@ from numpy.typing import NDArray
 from .._basics.arrays import in_threads
 from .._basics.errors import AnyPath, LfdrError
 from .._loci.table import LOCUS_COLUMNS
-from .._reading.carried import MATCHING_COLUMNS
+from .._reading.alleles import MATCHING_COLUMNS
 from .._reading.plan import ColumnPlan
 from .._reading.row_counts import RowBatch, RowCounts
 from .._reading.study import StudyReader

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics.arrays import Floats, Keys, Mask, chunkwise, in_threads, stacked
-from .._reading.carried import Comparison, both_alleles, compare
+from .._reading.alleles import Comparison, both_alleles, compare
 from .batches import TestBatch
 from .._tables.lookup import Lookup, Rows, position_keys
 

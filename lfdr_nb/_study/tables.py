@@ -27,7 +27,8 @@ from lfdr_nb._basics.errors import (
     template,
 )
 from .._loci.table import LOCUS_COLUMNS
-from .._reading.carried import MATCHING_COLUMNS, STATISTIC_FLAGS, both_alleles, unnumbered
+from .._reading.alleles import MATCHING_COLUMNS, both_alleles
+from .._reading.carried import STATISTIC_FLAGS, unnumbered
 from .._reading.choice import named_statistic
 from .._reading.conditions import BadCondition
 from .._reading.formats import study_header
