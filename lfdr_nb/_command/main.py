@@ -99,6 +99,8 @@ def _reading_flags() -> argparse.ArgumentParser:
         "chrom": "chromosomes",
         "pos": "positions in bases",
         "id": "the variants' names",
+        "effect-allele": "the alleles whose effects are given",
+        "second-effect-allele": "the same, in the file of --given",
         "by": "reference classes, each fitted by itself",
         "covariate": "a number, or a yes or no, that may mark effects; repeat it for several",
         "precision": "how much information each test had, or 'none' (default: found)",

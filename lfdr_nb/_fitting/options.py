@@ -45,6 +45,14 @@ def _overlap_is_with_a_second_study(inputs: Inputs) -> None:
         )
 
 
+def _its_allele_is_in_its_table(inputs: Inputs) -> None:
+    if inputs.second_effect_allele is not None and inputs.second_table is None:
+        raise LfdrError(
+            f"{flag('second-effect-allele')} names a column of a second study's own table. Give "
+            f"that table with {flag('given')}, or drop it."
+        )
+
+
 def _a_tail_lacks_the_bulk(settings: Settings, kinds: list[type[Side]], has_scores: bool) -> None:
     if settings.total_tests is None:
         return
@@ -103,6 +111,7 @@ class Options:
 
     def __post_init__(self) -> None:
         _overlap_is_with_a_second_study(self.inputs)
+        _its_allele_is_in_its_table(self.inputs)
         asked_for = [kind for kind in KINDS if kind.is_asked_for(self.inputs)]
         _a_tail_lacks_the_bulk(self.settings, asked_for, self.ld_scores is not None)
         _a_side_needs_a_model_to_refine(self.settings, asked_for)

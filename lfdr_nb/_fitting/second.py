@@ -185,7 +185,7 @@ class SecondStudy(Side):
 
     def attach(self, source: Source, inputs: Inputs) -> Notes:
         decided = self.joint.facts | {"signed": self.joint.counts.n_signed > 0}
-        return attach_second(source, inputs.second_table, decided).notes
+        return attach_second(source, inputs, decided).notes
 
     def _pairs_in(self, tests: TestBatch) -> tuple[Floats, Mask]:
         """A batch's second z, corrected, and whether each has a sign."""

@@ -331,7 +331,13 @@ class Fit:
         return np.broadcast_to(sizes, self._result.rows)
 
     def replicate_in(
-        self, second: Any, size: Any = None, locus_fdr: float | None = None, *, p: float = 0.05
+        self,
+        second: Any,
+        size: Any = None,
+        locus_fdr: float | None = None,
+        *,
+        p: float = 0.05,
+        second_effect_allele: str | None = None,
     ) -> pd.DataFrame:
         """Look up the discoveries in a study of new people, beside what was predicted.
 
@@ -346,6 +352,8 @@ class Fit:
             Look up the leads of the loci that pass this rate, and not every discovery.
         p : float
             The two-sided p-value that a test must reach, with the same sign if that is known.
+        second_effect_allele : str, optional
+            As for `fit`.
 
         Returns
         -------
@@ -374,7 +382,9 @@ class Fit:
         if not (isinstance(second, str) or is_another_table(second)):
             second = self._for_each_test("second", second)
         sizes = None if size is None else self._sizes(size)
-        table, totals, notes = replicate(self._result, second, sizes, locus_fdr, p)
+        table, totals, notes = replicate(
+            self._result, second, sizes, locus_fdr, p, second_effect_allele
+        )
         for warning in notes:
             warnings.warn(warning, stacklevel=2)
         return with_totals(table, totals)

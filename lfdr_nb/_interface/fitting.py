@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TypedDict, Unpack
 
-from .._basics.errors import AnyPath, LfdrWarning, check_not_in_browser
+from .._basics.errors import AnyPath, LfdrError, LfdrWarning, check_not_in_browser
 from .._basics.rule import choose_rule
 from .._fitting.driver import fit_source
 from .._fitting.options import Options
@@ -63,6 +63,8 @@ def fit(
     given: Any = None,
     overlap: float | None = None,
     precision: Any = None,
+    effect_allele: str | None = None,
+    second_effect_allele: str | None = None,
 ) -> Fit:
     """Estimate the local false discovery rate of every test in a study.
 
@@ -117,6 +119,9 @@ def fit(
         by name or position, and its signs are turned by the alleles. A column's name or an array
         holds its z for the same alleles, or its p-values. It cannot go with `by`, `covariate` or
         `total_tests`.
+    effect_allele, second_effect_allele : str, optional
+        The column of the allele whose effect is given, in `table` and in `given`. By default each
+        follows its tool's custom, and is checked against any frequencies.
     overlap : float, optional
         The correlation of the two studies' noise, which is 0 if they share no people. By default
         it is estimated: from LD scores if there are any, and otherwise on the safe side.
@@ -161,7 +166,10 @@ def fit(
     settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
     rows = dict(chrom=chrom, pos=pos, id=id, test=test, where=where)
     sides = dict(by=by, covariate=covariate, given=given, overlap=overlap, precision=precision)
+    sides |= dict(effect_allele=effect_allele, second_effect_allele=second_effect_allele)
     options = Options.of(statistic | settings | rows | sides, table)
+    if table is None and effect_allele is not None:
+        raise LfdrError("effect_allele names a column, so it needs a table. Give one, or drop it.")
     if table is None:
         source = read_arrays(options.inputs, options.needs)
     else:
@@ -194,6 +202,8 @@ class FileOptions(TypedDict, total=False):
     by: str
     covariate: str | Sequence[str]
     precision: str | bool
+    effect_allele: str
+    second_effect_allele: str
     test: str
     where: str
     encoding: str
@@ -245,8 +255,8 @@ def fit_file(
         Also write `lfsr`, `shrunk_z`, `shrunk_beta` and `shrunk_sd`, as far as the input allows.
     **options : str
         Column names for `z`, `chi2`, `p`, `neglog10p`, `beta`, `se`, `t`, `df`, `chrom`, `pos`,
-        `id`, `by`, `covariate` and `precision`; the `test` whose rows to use; a condition `where`,
-        as for `fit`; and the `encoding`.
+        `id`, `by`, `covariate`, `precision`, `effect_allele` and `second_effect_allele`; the
+        `test` whose rows to use; a condition `where`, as for `fit`; and the `encoding`.
 
     Returns
     -------

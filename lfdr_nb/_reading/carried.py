@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .alleles import ALLELE_COLUMNS, allele_codes, allele_columns
+from .alleles import ALLELE_COLUMNS, allele_codes
 from .formats import GENERIC, SAMPLE_SIZES, suggests
 from .._tables.names import columns_called, first_present
 
@@ -77,8 +77,10 @@ CARRIED = {
     "people": Carried(find=_sample_sizes),
     **{name: Carried(find=partial(_group_size, name)) for name in _GROUPS},
     "given": Carried(flag="given"),
+    "frequency": Carried(),
+    "guessed_allele": Carried(),  # never read; it only marks the choice of the effect allele
     **{
-        name: Carried(find=partial(allele_columns, place), read=partial(allele_codes, place))
+        name: Carried(read=partial(allele_codes, place))
         for place, name in enumerate(ALLELE_COLUMNS)
     },
 }

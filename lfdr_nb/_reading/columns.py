@@ -22,6 +22,7 @@ from lfdr_nb._basics.labels import (
     look_like_variants,
 )
 from . import doubts
+from .alleles import find_alleles
 from .carried import CARRIED, unnumbered
 from .choice import choose_sign, choose_statistic, named_statistic, with_p_values
 from .conditions import make_condition
@@ -117,6 +118,8 @@ def with_labels(
     further = (name for name in flags if name != unnumbered(name))
     found |= {name: _chosen(name, flags, [], sample) for name in further}
     carried = {name: column for name, column in found.items() if column is not None}
+    sign = plan.test if plan.test.signed else plan.sign
+    carried |= find_alleles(sample, sign.column if sign else None, flags.get("effect_allele"))
     plan = replace(plan, id=_chosen("id", flags, names, sample), carried=carried)
     plan = _with_positions(plan, flags, roles, sample)
     if plan.id is not None:

@@ -40,12 +40,14 @@ class Format:
     note: str = ""
     source: str = ""
     alleles: tuple[str, ...] = ()  # the effect allele, the other, and a spare that may be the other
+    ignored: str = ""  # roles whose columns are not to be trusted in this tool's files
     lesser: str = ""  # the tool's other tests, which are passed over without a word
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #73851969
 _GITHUB = "https://github.com/"
 _PLINK = "https://www.cog-genomics.org/plink/1.9/formats"
 _TENSORQTL = _GITHUB + "broadinstitute/tensorqtl"
+_GMMAT = _GITHUB + "hanchenphd/GMMAT"
 _TESTS = "ADD TREND DOM REC HOM HET ALLELIC"
 # fmt: off
 _GENETICS = (
@@ -54,7 +56,9 @@ _GENETICS = (
     Format("GWAS-VCF", "CHROM POS FILTER INFO FORMAT", neglog10p="LP", z="EZ", beta="ES", se="SE",
            note="With several traits, name one as TRAIT:LP.", withdraws=False,
            source=_GITHUB + "MRCIEU/gwas-vcf-specification"),
-    Format("GWAS Catalog, harmonised", "hm_code p_value", p="p_value", beta="hm_beta beta",
+    Format("GWAS Catalog, harmonised", "hm_code", p="p_value", ignored="z t",
+           note="Only the effects were turned, so a submitter's z gives no sign.",
+           beta="hm_beta beta",
            odds="hm_odds_ratio odds_ratio", se="standard_error", chrom="hm_chrom chromosome",
            pos="hm_pos base_pair_location", id="hm_rsid rsid variant_id", withdraws=False,
            alleles=("hm_effect_allele effect_allele", "hm_other_allele other_allele"),
@@ -112,6 +116,18 @@ _MORE_GENETICS = (
            source=_GITHUB + "jianyangqt/gcta"),
     Format("MTAG", "mtag_z mtag_pval", p="mtag_pval", z="mtag_z", beta="mtag_beta", se="mtag_se",
            lesser="Z", note="Z is the study that went in.", source=_GITHUB + "JonJala/mtag"),
+    Format("GMMAT", "SCORE VAR PVAL", p="PVAL", t="SCORE", alleles=("A2 ALT", "A1 REF"),
+           note="A2 is the effect allele. SCORE gives the sign.", source=_GMMAT),
+    Format("GMMAT, Wald tests", "BETA PVAL converged", p="PVAL", beta="BETA", se="SE",
+           alleles=("A2 ALT", "A1 REF"), note="A2 is the effect allele.", source=_GMMAT),
+    Format("rvtests, scores", "U_STAT PVALUE", p="PVALUE", t="U_STAT", alleles=("ALT", "REF"),
+           note="U_STAT gives the sign.", source=_GITHUB + "zhanxw/rvtests"),
+    Format("SNPTEST", "alleleA alleleB", alleles=("alleleB", "alleleA"),
+           p="frequentist_add_pvalue", beta="frequentist_add_beta_1", se="frequentist_add_se_1",
+           source="https://www.chg.ox.ac.uk/~gav/snptest/"),
+    Format("GWAMA", "reference_allele other_allele",
+           alleles=("effect_allele reference_allele", "other_allele"),
+           note="reference_allele is the effect allele.", source="https://genomics.ut.ee/en/tools"),
     Format("CARDIoGRAMplusC4D", "se_dgc p_dgc", p="p_dgc", beta="beta", se="se_dgc", pos="bp_hg19",
            note="het_pvalue tests heterogeneity."),
 )
@@ -137,7 +153,8 @@ _OTHERS = (
            id="phenotype_id", lesser="pval_nominal pval_perm pval_true_df", source=_TENSORQTL,
            note="pval_nominal is the best of many variants, and pval_beta allows for that."),
     Format("tensorQTL", "phenotype_id pval_nominal slope", p="pval_nominal", beta="slope",
-           se="slope_se", id="variant_id", source=_TENSORQTL),
+           se="slope_se", id="variant_id", alleles=("alt variant_id", "ref variant_id"),
+           source=_TENSORQTL),
     Format("LDSC", "SNP A1 A2 Z N", z="Z", source=_GITHUB + "bulik/ldsc"),
     Format("any other table", "",
            p="p pval p_value pv p.value.assoc p_assoc frequentist_add_pvalue gwas_p "
@@ -156,7 +173,8 @@ _OTHERS = (
            pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos",
            id="rsid snp snpid markername markerid marker variant_id variant id gene gene_id name "
               "phenotype_id",
-           alleles=("effect_allele ea tested_allele coded_allele a1 allele1 alt",
+           alleles=("effect_allele ea tested_allele coded_allele risk_allele refA a1 allele1 "
+                    "alt",
                     "other_allele non_effect_allele nea oa non_coded_allele a2 a0 allele2 allele0 "
                     "omitted ax ref",
                     "alt alt1"),

@@ -200,10 +200,12 @@ def _by_name(entry: Format, columns: Sequence[str]) -> dict[str, list[str]]:
         keys = dict.fromkeys(plain(name) for name in names.split())
         return [spelt[key] for key in keys if key in spelt]
 
-    found = {}
+    found: dict[str, list[str]] = {}
     for role in ROLES:
         own = present(getattr(entry, role))
-        if own and entry is not GENERIC:
+        if role in entry.ignored.split():
+            found[role] = []
+        elif own and entry is not GENERIC:
             found[role] = own[0]
         else:
             found[role] = sum(present(getattr(GENERIC, role)), [])

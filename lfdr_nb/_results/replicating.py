@@ -15,13 +15,13 @@ import pandas as pd
 
 from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, LfdrWarning
-from .._fitting.second_fitting import NO_ALLELES, SAME_STUDY, count_equal, in_line, kind_of
+from .._fitting.second_fitting import SAME_STUDY, about_alleles, count_equal, in_line, kind_of
 from .._loci.rates import LocusRates
 from .._reading.alleles import ALLELE_COLUMNS, allele_codes
 from .loci import facts_for_loci
 from .result import Result
 from .._study.batches import OwnRows, TestBatch, concatenated
-from .._study.join import FATES
+from .._study.join import FATES, join
 from .._study.sources import is_another_table
 from .._study.tables import match_second, read_second
 from .._tables.cells import Cells
@@ -31,9 +31,9 @@ from ..effects.posterior import Prior
 from ..effects.replication import Replication
 from ..loci.clumps import LOCUS_DISTANCE
 from ..model.inputs import as_floats
-from ..model.statistics import z_from_p
+from ..model.statistics import p_from_z, z_from_p
 
-# %% ../../nbs/internals/10_results/07_replicating.ipynb #d5de2e21
+# %% ../../nbs/internals/10_results/07_replicating.ipynb #235fbed6
 def _own_cells(result: Result, tests: TestBatch, name: str) -> tuple[Cells, str]:
     column, frame = result.batches().named[name], tests.rows.frame()
     role = plain(column)
@@ -50,10 +50,54 @@ def _identified(result: Result, tests: TestBatch) -> TestBatch:
     for place, name in enumerate(ALLELE_COLUMNS):
         if name in named:
             columns[name] = allele_codes(place, *_own_cells(result, tests, name))
-    if "people" in named:
-        cells, column = _own_cells(result, tests, "people")
-        columns["people"] = cells.numbers(column)
+    for name in {"people", "frequency"} & named.keys():
+        cells, column = _own_cells(result, tests, name)
+        columns[name] = cells.numbers(column)
     return replace(tests, columns=columns)
+
+# %% ../../nbs/internals/10_results/07_replicating.ipynb #3218c94e
+_WEAK = 0.5  # in |z|
+_NULL_SHARE_WEAK = 1 - float(p_from_z(_WEAK))
+_NOTABLY_MORE = 0.02  # as a share; an overlap of about a third gives this
+_CHANCE_ERRORS = 4  # standard errors, which leaves room for some LD
+_ORDINARY_TESTS = 100_000
+_FEWEST_FOR_A_CUT = 20  # rows; fewer could all be strong by right
+_MOSTLY_PRESENT = 0.02  # the share of a list that may be absent by accident
+
+
+def _refuse_cut(new_z: Floats, share_absent: float) -> None:
+    sizes = np.abs(new_z[~np.isnan(new_z)])
+    is_cut = len(sizes) >= _FEWEST_FOR_A_CUT and sizes.min() > z_from_p(0.2)
+    if is_cut and share_absent > _MOSTLY_PRESENT:
+        raise LfdrError(
+            f"The second study has no p-value above {p_from_z(sizes.min()):.2g}, and lacks some of "
+            "the discoveries. It seems to have been cut at a p-value, so every failure is absent. "
+            "Give the whole study, or its results for all the discoveries."
+        )
+
+
+def _ordinary_tests(result: Result) -> TestBatch:
+    """The study's first tests, which were not chosen for their strength."""
+    first = next(iter(result.batches()))
+    return first.take(np.arange(min(len(first.z), _ORDINARY_TESTS)))
+
+
+def _refuse_shared_people(z: Floats, new_z: Floats) -> None:
+    is_paired = ~np.isnan(z + new_z)
+    is_weak, is_weak_again = (np.abs(each[is_paired]) < _WEAK for each in (z, new_z))
+    if count_equal(TestBatch(z, True, {"second_z": new_z})) > max(is_paired.sum() / 2, 1):
+        raise LfdrError(SAME_STUDY)
+    if min(is_weak.sum(), np.sum(~is_weak)) == 0:
+        return
+    # A second study that is narrow throughout has its own share, and not the null's.
+    usual = max(_NULL_SHARE_WEAK, is_weak_again.mean())
+    margin = _NOTABLY_MORE + _CHANCE_ERRORS * np.sqrt(usual * (1 - usual) / is_weak.sum())
+    if is_weak_again[is_weak].mean() > usual + margin:
+        raise LfdrError(
+            "The two studies agree even where there is no effect, so they are one study or share "
+            "people, as when the second is a meta-analysis that contains the first. It repeats the "
+            "first's luck, and cannot confirm it. Give the results of the new people alone."
+        )
 
 # %% ../../nbs/internals/10_results/07_replicating.ipynb #050f5092
 @np.errstate(all="ignore")
@@ -69,15 +113,19 @@ def _relative_size(first: TestBatch, second: dict[str, Floats]) -> Floats | None
 
 
 def _from_table(
-    result: Result, tests: TestBatch, second: Any
+    result: Result, tests: TestBatch, second: Any, allele: str | None
 ) -> tuple[dict[str, Any], list[LfdrWarning]]:
-    table = read_second(second, (result.reading or {}).get("flags", {}), more=("people", "beta"))
-    allele = result.batches().named.get("allele")
-    matching, columns, facts = match_second(table, lambda: [tests], tests.signed, allele)
+    flags, named = (result.reading or {}).get("flags", {}), result.batches().named
+    table = read_second(second, flags, ("people", "beta"), allele)
+    matching, columns, facts = match_second(table, lambda: [tests], tests.signed, named)
+    _refuse_cut(table.columns["z"], matching.counts["absent"] / max(len(tests.z), 1))
+    ordinary = _identified(result, _ordinary_tests(result))
+    beside = join(table, lambda: [ordinary], [matching.way], by_alleles=True)
+    _refuse_shared_people(ordinary.z, beside.column(table.columns["z"]))
+
     theirs = {name: matching.column(values) for name, values in table.columns.items()}
     columns |= {"match": np.array(FATES)[matching.fates], "size": _relative_size(tests, theirs)}
-    unchecked = tests.signed and table.signed and not facts["effect_alleles"]
-    return columns, [NO_ALLELES] * unchecked
+    return columns, about_alleles(facts, tests.signed and table.signed)
 
 
 def _from_values(result: Result, tests: TestBatch, second: Any) -> dict[str, Any]:
@@ -87,7 +135,10 @@ def _from_values(result: Result, tests: TestBatch, second: Any) -> dict[str, Any
             raise LfdrError(f"There is no file and no column called {second!r}. Check the name.")
         second = np.concatenate([frame[second] for frame in frames])
     values = as_floats(second, "second")
-    columns = in_line(values[tests.columns["number"]], kind_of(values), tests.signed)
+    kind, ordinary = kind_of(values), _ordinary_tests(result)
+    columns = in_line(values[tests.columns["number"]], kind, tests.signed)
+    _refuse_cut(in_line(values, kind, False)["second_z"], np.isnan(columns["second_z"]).mean())
+    _refuse_shared_people(ordinary.z, in_line(values[: len(ordinary.z)], kind, False)["second_z"])
     return columns | {"match": np.where(np.isnan(columns["second_z"]), "absent", "matched")}
 
 # %% ../../nbs/internals/10_results/07_replicating.ipynb #791db107
@@ -164,7 +215,12 @@ def _refuse_old_news(tests: TestBatch, new_z: Floats) -> None:
 
 
 def replicate(
-    result: Result, second: Any, size: Floats | None, locus_fdr: float | None, p: float
+    result: Result,
+    second: Any,
+    size: Floats | None,
+    locus_fdr: float | None,
+    p: float,
+    allele: str | None = None,
 ) -> tuple[pd.DataFrame, dict[str, Any], list[LfdrWarning]]:
     """A row for each discovery or lead, their totals, and any warnings."""
     same_way, either_way = Replication(p), Replication(p, either_sign=True)
@@ -172,7 +228,7 @@ def replicate(
     is_table = is_another_table(second)
     tests, notes = _named_tests(result, with_rows=is_table), list[LfdrWarning]()
     if is_table:
-        new, notes = _from_table(result, tests, second)
+        new, notes = _from_table(result, tests, second, allele)
     else:
         new = _from_values(result, tests, second)
     _refuse_old_news(tests, new["second_z"])

@@ -108,7 +108,9 @@ _SHOWS_THE_STRAND = 50  # variants
 _STRAY_FLIPS = 0.001  # a share that a few wrong rows can give
 
 
-def _on_one_strand(found: _Found, is_known: bool) -> bool:
+def _on_one_strand(found: _Found, is_known: bool | None) -> bool:
+    if is_known is False:
+        return False
     has_row = found.rows >= 0
     same = np.count_nonzero(has_row & (found.as_written != 0) & (found.flipped == 0))
     other = np.count_nonzero(has_row & (found.as_written == 0) & (found.flipped != 0))
@@ -148,6 +150,10 @@ class Matching(NamedTuple):
         """Where the two signs, if there are any, belong to one allele."""
         return self.fates <= _TURNED
 
+    def part(self, rows: slice) -> "Matching":
+        """The same for some of the study's rows."""
+        return self._replace(rows=self.rows[rows], fates=self.fates[rows])
+
     def column(self, values: Floats, turned: bool = False) -> Floats:
         """A column of the table, or NaN where it has no row. Its signs may be `turned`."""
         factors = np.full(len(FATES), np.nan)
@@ -174,7 +180,7 @@ def join(
     ways: Sequence[str] = ("name", "position"),
     enough: float | None = None,
     by_alleles: bool = False,
-    one_strand: bool = False,
+    one_strand: bool | None = None,
 ) -> Matching:
     """Look up every test in the better of some `ways`. Signs may be turned `by_alleles`."""
     way, attempts = ways[0], dict.fromkeys(("name", "position"), Attempt())
@@ -186,7 +192,7 @@ def join(
         if attempts[other].found > attempts[way].found and attempts[other].beyond_chance:
             way, found = other, rival
 
-    one_strand = _on_one_strand(found, one_strand)
-    fates = _fates(found, by_alleles, one_strand)
+    shares_strand = _on_one_strand(found, one_strand)
+    fates = _fates(found, by_alleles, shares_strand)
     counts = {name: int(np.sum(found.is_test & (fates == i))) for i, name in enumerate(FATES)}
-    return Matching(way, attempts, found.rows, fates, counts, one_strand)
+    return Matching(way, attempts, found.rows, fates, counts, shares_strand)

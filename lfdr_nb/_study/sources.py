@@ -64,7 +64,10 @@ _LIKE_A_PATH = re.compile(r"(?i)[/\\]|\.(tsv|csv|txt|b?gz|zst|bz2|xz|zip|parquet
 def is_another_table(given: Any, columns: Collection[Any] = ()) -> bool:
     """Whether a second study is files or a table, and not one value for each test."""
     if isinstance(given, str):
-        is_path = os.path.exists(os.path.expanduser(given)) or bool(_LIKE_A_PATH.search(given))
+        path = os.path.expanduser(given)
+        is_path = (os.path.exists(path) and not os.path.isdir(path)) or bool(
+            _LIKE_A_PATH.search(given)
+        )
         return is_path and given not in columns
     if isinstance(given, list | tuple):
         return len(given) > 0 and all(isinstance(each, str | os.PathLike) for each in given)
@@ -79,6 +82,8 @@ _ROLES = (
     "id",
     *_CARRIED_ROLES,
     "precision",
+    "effect_allele",
+    "build",  # whose positions to take, if the table has both
     "test",
     "where",
     "encoding",
@@ -94,13 +99,15 @@ class Inputs:
     second_table: Any = None
     overlap: float | None = None  # with the second study
     seeks_precision: bool = True
+    second_effect_allele: str | None = None
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any], table: Any = None) -> Self:
         """The inputs that some keyword arguments give, beside any `table` in memory."""
         roles = {role: value for role, value in arguments.items() if value is not None}
         overlap = roles.pop("overlap", None)
-        unknown = arguments.keys() - {"overlap", *_ROLES}
+        second_allele = roles.pop("second_effect_allele", None)
+        unknown = arguments.keys() - {"overlap", "second_effect_allele", *_ROLES}
         if unknown:
             raise TypeError(
                 f"Unknown argument {min(unknown)!r}. Options for reading are {', '.join(_ROLES)}."
@@ -130,7 +137,7 @@ class Inputs:
         is_table = is_another_table(second, columns) and not (is_matrix and np.ndim(second) == 2)
         named = {role: name for role, name in names.items() if name}
         second_table = roles.pop("given") if is_table else None
-        return cls(roles, named, second_table, overlap, seeks_precision)
+        return cls(roles, named, second_table, overlap, seeks_precision, second_allele)
 
     @property
     def covariates(self) -> dict[str, Any]:

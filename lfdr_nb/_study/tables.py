@@ -74,7 +74,8 @@ def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table
                 f"it, or name another with {flag(kind)}."
             )
 
-    roles = [role for role in ("chrom", "pos", "id") if plain(fitted.get(role, "?")) in present]
+    of_variants = ("chrom", "pos", "id", "effect_allele")
+    roles = [role for role in of_variants if plain(fitted.get(role, "?")) in present]
     roles.append("where")
     if "test" in present:  # a column of any other name is among what the fit has learnt
         roles.append("test")
@@ -178,15 +179,18 @@ def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def open_other(source: Any, first_flags: Mapping[str, str]) -> StudyReader:
+def open_other(
+    source: Any, first_flags: Mapping[str, str], allele: str | None = None
+) -> StudyReader:
     """The reader of another study's files or table, by the first's columns if it has them."""
-    of_the_first_alone = ("where", "test", "df")
+    of_the_first_alone = ("where", "test", "df", "effect_allele")
+    own = _flags({"effect_allele": allele})
     flags = {role: name for role, name in first_flags.items() if role not in of_the_first_alone}
     if isinstance(source, str | os.PathLike | list | tuple):
-        return open_study(path_list(source), {}, flags)
+        return open_study(path_list(source), own, flags)
     frame = as_pandas(source, "Give it as a path, or as a table with names or positions.")
     table = PandasTable(_with_index_as_columns(frame))
-    return StudyReader([table], _inherited({}, flags, table))
+    return StudyReader([table], _inherited({}, flags, table) | own)
 
 
 def _read_cells(
@@ -203,7 +207,7 @@ def _read_cells(
 
 def read_table(table: Any, inputs: Inputs, needs: Collection[str] = ()) -> Source:
     """The source of a DataFrame of any library. A role may name a column, or add an array."""
-    of_the_table = (*STATISTIC_FLAGS, "test", "where")
+    of_the_table = (*STATISTIC_FLAGS, "test", "where", "effect_allele")
     options = {r: v for r, v in inputs.roles.items() if r in of_the_table or isinstance(v, str)}
     arrays = {role: values for role, values in inputs.roles.items() if role not in options}
     frame = as_pandas(table, _NO_TABLE).copy(deep=False)
@@ -238,6 +242,8 @@ def _light(batch: RowBatch) -> dict[str, Any]:
     n, held = len(batch.z), batch.columns
     nothing = np.zeros(n, np.uint64)
     columns: dict[str, Any] = {name: held[name] for name in ("people", "beta") if name in held}
+    if "frequency" in held:
+        columns["frequency"] = held["frequency"].astype(np.float32)
     columns["z"], columns["key"] = batch.z, held.get("key", nothing)
     columns["position"] = position_keys(held["chrom"], held["pos"]) if "pos" in held else nothing
     columns["allele"], columns["other_allele"] = both_alleles(held, n)
@@ -245,10 +251,12 @@ def _light(batch: RowBatch) -> dict[str, Any]:
     return {name: values[usable] for name, values in columns.items()}
 
 # %% ../../nbs/internals/08_study/03_tables.ipynb #8c951def
-def read_second(source: Any, flags: Mapping[str, str], more: Collection[str] = ()) -> SecondTable:
-    """A second study, with any `more` columns. `flags` are those of the first."""
+def read_second(
+    source: Any, flags: Mapping[str, str], more: Collection[str] = (), allele: str | None = None
+) -> SecondTable:
+    """A second study, with any `more` columns. `flags` are the first's, and `allele` its own."""
     try:
-        reader, row_counts = open_other(source, flags), RowCounts()
+        reader, row_counts = open_other(source, flags, allele), RowCounts()
         needs = {*MATCHING_COLUMNS, *more}
         with disk_errors("read it"):
             each = (reader.batches(table, needs, row_counts, _light) for table in reader.tables)
@@ -264,7 +272,7 @@ def read_second(source: Any, flags: Mapping[str, str], more: Collection[str] = (
         raise LfdrError("The second study has no usable test. Check that it is not all missing.")
     return SecondTable(columns, reader.plan.signed, origin)
 
-# %% ../../nbs/internals/08_study/03_tables.ipynb #50aa4ec2
+# %% ../../nbs/internals/08_study/03_tables.ipynb #3ed2e680
 _MOST_MISMATCHED = 0.3  # a share; unrelated variants mismatch about half of the time
 _FEWEST_JUDGED = 50  # variants; a few may mismatch by themselves
 
@@ -284,6 +292,12 @@ def _check_matching(matching: Matching, table: SecondTable) -> None:
             f"their rs numbers, or both their positions. The first's are named with {flag('id')}, "
             f"or with {flag('chrom')} and {flag('pos')}."
         )
+    repeated = matching.counts["repeated"]
+    if repeated > found / 2:
+        raise LfdrError(
+            f"The second study repeats {repeated:,} of the {found:,} variants that match, with "
+            "different results, as when it tests several genes or traits. Keep the rows of one."
+        )
     mismatched = matching.counts["mismatched"]
     if mismatched > _MOST_MISMATCHED * max(found, _FEWEST_JUDGED):
         raise LfdrError(
@@ -292,29 +306,66 @@ def _check_matching(matching: Matching, table: SecondTable) -> None:
             "the studies are of different builds of the genome. Give both their rs numbers."
         )
 
+# %% ../../nbs/internals/08_study/03_tables.ipynb #8a4beaa0
+_CLEARLY = 0.15  # the distance of a frequency from a half
+_ENOUGH_JUDGED = 5000  # variants, after which more would change nothing
+_MOSTLY = 0.8
+
+
+def _by_frequencies(matching: Matching, table: SecondTable, batches: Iterable[TestBatch]) -> int:
+    """1 if the frequencies bear out the matching of alleles, −1 if they reverse it, and else 0."""
+    judged = agreeing = start = 0
+    for tests in batches:
+        if "frequency" not in tests.columns or judged >= _ENOUGH_JUDGED:
+            break
+        rows = slice(start, start := start + len(tests.z))
+        own = tests.columns["frequency"] - 0.5
+        theirs = matching.part(rows).column(table.columns["frequency"] - 0.5, turned=True)
+        is_clear = matching.part(rows).has_sign & (np.minimum(abs(own), abs(theirs)) > _CLEARLY)
+        judged += int(is_clear.sum())
+        agreeing += int(np.sum(is_clear & (own * theirs > 0)))
+    if judged < _FEWEST_JUDGED or max(agreeing, judged - agreeing) < _MOSTLY * judged:
+        return 0
+    return 1 if agreeing > judged / 2 else -1
+
 
 def match_second(
     table: SecondTable,
     batches: Callable[[], Iterable[TestBatch]],
     signed: bool,
-    allele: str | None,
-    one_strand: bool = False,
-    on_trust: bool = False,
+    named: Mapping[str, str],
+    decided: Mapping[str, Any] = {},
 ) -> tuple[Matching, dict[str, Any], dict[str, Any]]:
-    """The join, its two new columns, and its facts. `allele` names the first's effect alleles.
+    """The join, its two new columns, and its facts.
 
-    Without both studies' alleles, their signs are compared only `on_trust`.
+    `named` has the first study's columns by role, and `decided` the facts of any earlier fit.
     """
-    alleles = [allele, table.origin.named.get("allele")]
+    alleles = [named.get("allele"), table.origin.named.get("allele")]
+    # A fit that used signs with no alleles was told, by a column, that they can be trusted.
+    on_trust = bool(decided.get("signed") and not decided["effect_alleles"])
     signed = signed and table.signed and (all(alleles) or on_trust)
-    matching = join(table, batches, by_alleles=signed and all(alleles), one_strand=one_strand)
+    by_alleles = signed and all(alleles)
+    matching = join(table, batches, by_alleles=by_alleles, one_strand=decided.get("one_strand"))
     _check_matching(matching, table)
-    z, has_sign = matching.column(table.columns["z"], turned=True), signed & matching.has_sign
+
+    verdict = 0
+    if by_alleles and "frequency" in table.columns:
+        verdict = _by_frequencies(matching, table, batches())
+    is_guess = ("guessed_allele" in named) != ("guessed_allele" in table.origin.named)
+    if is_guess:
+        verdict = verdict or decided.get("by_frequencies", 0)
+    in_doubt = by_alleles and (verdict == 0 if is_guess else verdict < 0)
+
+    has_sign = (signed and not in_doubt) & matching.has_sign
+    z = matching.column(table.columns["z"], turned=True)
+    z *= verdict or 1
     columns = {"second_z": np.abs(z, out=z, where=~has_sign), "second_signed": has_sign}
     facts = {
         "matched_by": matching.way,
         "rows": matching.counts,
         "effect_alleles": alleles if all(alleles) else None,
         "one_strand": matching.one_strand,
+        "by_frequencies": verdict,
+        "alleles_in_doubt": in_doubt,
     }
     return matching, columns, facts

@@ -189,7 +189,8 @@ _ROWS_AT_ONCE = 50_000  # so that long credible sets are never all in memory as 
 
 def safe_cell(value: Any, csv: bool) -> Any:
     """A cell that a spreadsheet will not run as a formula."""
-    if csv and isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r")):
+    is_text = isinstance(value, str) and value != "-"  # a lone dash is an allele, and no formula
+    if csv and is_text and value.lstrip(" ").startswith(tuple("=+-@\t\r")):
         return "'" + value
     return value
 
