@@ -28,6 +28,7 @@ from .._fitting.options import Options
 from .._interface.fit_class import Fit, load
 from .._interface.fit_many import connect, fit_many
 from .._interface.fitting import FileOptions
+from .._loci.genes import HUMAN_FILES
 from .._results.files import Run, fitting_files
 from .._results.loci import annotation_files, read_annotations
 from .._views.progress import bars
@@ -118,7 +119,8 @@ def fit(args: argparse.Namespace) -> None:
     if args.locus_distance is not None and not (lists_loci or args.report):
         reason = "none of --loci, --locus-fdr and --report was given"
         notes.append(ignored_argument("--locus-distance", reason))
-    options = Options.of(_arguments(args) | {"notes": notes})
+    build = args.genes if args.genes in HUMAN_FILES else None
+    options = Options.of(_arguments(args) | {"notes": notes, "build": build})
     _check_outputs(args, args.files, options.files + annotation_files(**named))
     if args.shared_loci and args.given is None:
         raise LfdrError("--shared-loci needs a second study. Name it with --given.")

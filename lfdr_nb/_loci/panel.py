@@ -43,6 +43,12 @@ class _Variants(NamedTuple):
     chromosomes: set[str]
 
 
+def _header_of(bim: Path) -> tuple[str, ...]:
+    """The names of a .bim's columns, of which PLINK lets the centimorgans be left out."""
+    is_short = len(next(lines_of(bim), "").split()) == len(_BIM) - 1
+    return tuple(name for name in _BIM if not (is_short and name == "centimorgans"))
+
+
 def _read_bim(path: Path, as_in_people: bool = True) -> _Variants:
     from lfdr_nb._tables.cells import labels_of
     from lfdr_nb._tables.whole import name_keys, roles_in_pieces
@@ -56,7 +62,9 @@ def _read_bim(path: Path, as_in_people: bool = True) -> _Variants:
         names = name_keys(cells.frame["id"].gather_every(step))
         return {"every": every, "names": names, "some": every[::step]}
 
-    pieces = roles_in_pieces(path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _BIM)
+    pieces = roles_in_pieces(
+        path, {role: role for role in ("chrom", "id", "pos")}, ["pos"], _header_of(path)
+    )
     keys = stacked(in_threads(as_keys, pieces))
     if as_in_people and not numbers_mean_letters(chromosomes):  # so X is not 23 after all
         return _read_bim(path, as_in_people=False)
@@ -92,28 +100,39 @@ class Panel:
         if bed.stat().st_size != 3 + self._length * -(-self.people // 4) or self.people == 0:
             raise LfdrError(f"{bed} does not match its .bim and .fam. Copy all three again.")
 
-    def genotypes(self, rows: Places) -> NDArray[np.float32]:
-        """Some variants' genotypes, scaled so that the product of two is their correlation."""
+    def _counts(self, rows: Places) -> NDArray[np.float32]:
         try:
             bed = _reader(self.files[0], self.people, self._length)
-            counts = bed.read(np.s_[:, rows], dtype="float32").T
+            return np.asarray(bed.read(np.s_[:, rows], dtype="float32").T)
         except (ValueError, OSError) as error:
             raise LfdrError(f"Cannot read {self.files[0]} ({error}). Copy it again.") from None
+
+    def minor_frequencies(self, rows: Places) -> Floats:
+        """The frequency of some variants' rarer alleles."""
+        counts = self._counts(rows)
+        frequency = np.nansum(counts, axis=1) / np.maximum(2 * np.isfinite(counts).sum(1), 1)
+        return np.asarray(np.minimum(frequency, 1 - frequency), float)
+
+    def genotypes(self, rows: Places) -> NDArray[np.float32]:
+        """Some variants' genotypes, scaled so that the product of two is their correlation."""
+        counts = self._counts(rows)
         called = np.maximum(np.isfinite(counts).sum(1, keepdims=True), 1)
         means = np.nansum(counts, axis=1, keepdims=True) / called
         centred = np.nan_to_num(counts - means.astype(np.float32))  # a missing call takes the mean
         lengths = np.linalg.norm(centred, axis=1, keepdims=True)
         return centred / np.where(lengths > 0, lengths, 1)
 
-    def alleles(self, rows: Places) -> Any:
-        """The cells "a1" and "a2" of some rows. The first is the allele that genotypes count."""
+    def described(self, rows: Places) -> Any:
+        """The cells "id", "a1" and "a2" of some rows. Genotypes count the first allele."""
         from lfdr_nb._tables.cells import Cells
         from lfdr_nb._tables.engine import pl
         from lfdr_nb._tables.whole import roles_in_pieces
 
         wanted, place = np.unique(rows, return_inverse=True)
-        found, start = [], 0
-        for cells in roles_in_pieces(self.files[1], {"a1": "a1", "a2": "a2"}, header=_BIM):
+        bim, found, start = self.files[1], [], 0
+        for cells in roles_in_pieces(
+            bim, {role: role for role in ("id", "a1", "a2")}, header=_header_of(bim)
+        ):
             here = wanted[(wanted >= start) & (wanted < start + len(cells.frame))]
             found.append(cells.frame.cast(pl.String)[here - start])
             start += len(cells.frame)

@@ -26,7 +26,7 @@ from .alleles import find_alleles
 from .carried import CARRIED, unnumbered
 from .choice import choose_sign, choose_statistic, named_statistic, with_p_values
 from .conditions import make_condition
-from .formats import suggests
+from .formats import is_position_in, suggests
 from .plan import ColumnPlan, Learnt, RowChoice, Statistic
 from .precision import find_precision, find_sample
 from .roles import MOST_COLUMNS_TRIED, Roles, known_roles, with_unnamed_effects
@@ -71,11 +71,18 @@ def _chosen(role: str, flags: Mapping[str, str], found: list[str], sample: Cells
     return found[0] if found else None
 
 
+def _holds_rs_numbers(column: str, sample: Cells) -> bool:
+    names = sample.text(column).gather_every(1 + len(sample.frame) // _NAMES_SAMPLED)
+    return bool(names.str.contains(r"(?:^|[^a-zA-Z])rs\d").sum() > len(names) / 2)
+
+
 def _with_positions(
     plan: ColumnPlan, flags: Mapping[str, str], roles: Roles, sample: Cells
 ) -> ColumnPlan:
     chrom = _chosen("chrom", flags, roles["chrom"], sample)
-    pos = _chosen("pos", flags, [c for c in roles["pos"] if _in_bases(c, sample)], sample)
+    of_build = [c for c in sample.frame.columns if is_position_in(c, flags.get("build"))]
+    in_bases = [column for column in (*of_build, *roles["pos"]) if _in_bases(column, sample)]
+    pos = _chosen("pos", flags, in_bases, sample)
     if pos is not None and not _in_bases(pos, sample):
         raise LfdrError(
             f"The positions in {pos} are not whole numbers, so they are not in bases. If they are "
@@ -108,7 +115,9 @@ def with_labels(
 ) -> ColumnPlan:
     """The plan, with the columns of positions and names, and those that can be carried."""
     names = list(roles["id"])
-    if of_genes:
+    if not of_genes:  # other tables know a variant by its rs number
+        names.sort(key=lambda column: not _holds_rs_numbers(column, sample))
+    else:
         names.sort(key=lambda column: not suggests(column, "gene"))
     if sample.columns[0] == "":
         names.append("")  # R's row names, or the index of a DataFrame

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FORMATS', 'GENERIC', 'ROLES', 'VOCABULARY', 'SAMPLE_SIZES', 'Format', 'names_a_test', 'recognise', 'words_of',
-           'suggests', 'likely_tests', 'study_header', 'in_sql']
+           'suggests', 'is_position_in', 'likely_tests', 'study_header', 'in_sql']
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #95896231
 import re
@@ -170,8 +170,9 @@ _OTHERS = (
            t="t t_stat t_value t_statistic stat statistic",
            df="df dof degrees_of_freedom df.residual df.total",
            chrom="chr chrom chromosome chr_name chr_id",
-           pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos",
-           id="rsid snp snpid markername markerid marker variant_id variant id gene gene_id name "
+           pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos pos_hg19 "
+               "pos_hg38 bp_hg38",
+           id="rsid rsids snp snpid markername markerid marker variant_id variant id gene gene_id name "
               "phenotype_id",
            alleles=("effect_allele ea tested_allele coded_allele risk_allele refA a1 allele1 "
                     "alt",
@@ -271,6 +272,17 @@ def suggests(name: str, *meanings: str) -> bool:
     return any(re.search(_MEANINGS[meaning], words) for meaning in meanings)
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #2c188d8b
+_BUILD_MARKS = {"GRCh37": "(b|grch|build)?37|hg19", "GRCh38": "(b|grch|build|hg)?38"}
+
+
+def is_position_in(column: str, build: str | None) -> bool:
+    """Whether a column's name says that it holds the positions of this human build."""
+    if build not in _BUILD_MARKS:
+        return False
+    position, mark = "(pos|position|bp)", f"({_BUILD_MARKS[build]})"
+    return bool(re.fullmatch(f"{position}{mark}|{mark}{position}", plain(column)))
+
+
 def likely_tests(columns: Iterable[str]) -> list[str]:
     """The columns whose names suggest a test of association."""
     return [

@@ -171,13 +171,13 @@ class ColumnPlan:
         return self.test.signed or self.sign is not None
 
     def column_names(self) -> dict[str, str]:
-        """The table's name for each carried column, and for its "beta" or "odds", "se" and "p"."""
+        """The table's name for each carried column, and for its effect, "se", "p" and "pos"."""
         names, effect = dict(self.carried), self.effect or self.sign
         if effect and effect.is_effect and not self.shrunk_already:
             names[effect.kind] = effect.column
             if len(effect.columns) > 1 and not effect.level:
                 names["se"] = effect.columns[1]
-        return names | {"p": self.verdict.column}
+        return names | {"p": self.verdict.column} | ({"pos": self.pos} if self.pos else {})
 
     def products(self, needs: Container[str]) -> dict[str, tuple[Factor, ...]]:
         """The factors of each needed column that is a product, if the table has them."""

@@ -201,6 +201,19 @@ class _Sourced(NamedTuple):
 _UNDERFLOWS = 37  # the |z| beyond which a p-value is near the smallest float
 
 
+_FLOORS = np.array([2.2e-16, 2.22e-16, 1.175e-38, 1.4e-45, 2.2e-308, 2.225e-308, 4.94e-324])
+_FIRST_FLOOR = 15.5  # in −log₁₀p; no tool stops before the precision of a float
+_SAME_HEIGHT = 0.006  # in −log₁₀p, which allows for the digits that a floor is printed with
+
+
+def _are_floors(z: Floats) -> Mask:
+    """Which z are those of a p-value that tools stop at: a limit of floats, or a power of ten."""
+    height = statistics.neglog10p_from_z(z)
+    is_a_limit = np.any(np.abs(height[:, None] + np.log10(_FLOORS)) < _SAME_HEIGHT, axis=1)
+    is_a_power = np.isclose(height, height.round(), rtol=0, atol=1e-6)
+    return np.asarray((height > _FIRST_FLOOR) & (is_a_limit | is_a_power))
+
+
 def _checked_z(cells: StatisticCells, plan: ColumnPlan, bound: Mask) -> tuple[Floats, Mask]:
     """The test's z, overruled by its p-value where they differ, and those rows."""
     z = cells.z(plan.test).copy()
@@ -210,7 +223,8 @@ def _checked_z(cells: StatisticCells, plan: ColumnPlan, bound: Mask) -> tuple[Fl
         overruled = np.isfinite(from_p) & ~bound & ~cells.agree(z, plan.check)
         rows = np.flatnonzero(overruled)
         underflowed = (from_p[rows] == 0) & (np.abs(z[rows]) > _UNDERFLOWS)
-        z[rows] = np.where(underflowed, z[rows], from_p[rows])
+        is_floored = _are_floors(from_p[rows]) & (np.abs(z[rows]) > from_p[rows])
+        z[rows] = np.where(underflowed | is_floored, z[rows], from_p[rows])
         return z, overruled
 
     z[bound] = np.nan

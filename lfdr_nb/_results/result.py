@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,9 +24,11 @@ from .._fitting.side import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_s
 from .._loci.rates import Annotations, LocusRates, StudyFacts
 from .._loci.regions import SIGNIFICANT_Z
 from .._loci.table import SAFE_FDR, Loci, list_loci, with_own_columns
+from .._reading.alleles import Alleles
 from .highlights import Highlights, Region, pick_highlights, region, volcano_points
 from .intervals import Interval, intervals
 from lfdr_nb._results.loci import (
+    alleles_in,
     credible_sets,
     facts_for_loci,
     matched,
@@ -103,6 +106,7 @@ class Result:
     _errors: dict[Rule, dict[str, Interval]] = field(default_factory=dict, repr=False)
     # A copy with other annotations must list its own, so `replace` does not carry these over.
     _loci: dict[tuple[Any, ...], Loci] = field(default_factory=dict, init=False, repr=False)
+    _in_panel: tuple[Highlights, Points] | None = field(default=None, init=False, repr=False)
     _points: tuple[Highlights, Points] | None = field(default=None, repr=False)
 
     @classmethod
@@ -219,7 +223,13 @@ class Result:
         kept = self.highlights(rule)
         if self._points is None or self._points[0] is not kept:
             self._points = kept, kept.points(self.fitted.scorer)
-        return with_panel_rows(self._points[1], self.given.panel)
+        if self._in_panel is None or self._in_panel[0] is not kept:
+            alleles_of = partial(self._alleles, kept)
+            self._in_panel = kept, with_panel_rows(self._points[1], self.given.panel, alleles_of)
+        return dict(self._in_panel[1])
+
+    def _alleles(self, kept: Highlights, points: Points) -> tuple[Alleles, Alleles]:
+        return alleles_in(kept.own_columns(points), self.batches().named, len(points["z"]))
 
     def has_positions(self, rule: Rule) -> bool:
         """Whether there are tests with positions, to make loci of."""
@@ -274,7 +284,7 @@ class Result:
         wanted &= study.believed(points["z"]) > SIGNIFICANT_Z
         signs, some = np.zeros(len(wanted)), subset(points, wanted)
         if wanted.any():
-            signs[wanted] = panel_signs(some, self.own_columns(rule, some), study.columns, panel)
+            signs[wanted] = panel_signs(some, self._alleles(self.highlights(rule), some), panel)
         return points | {"panel_sign": signs}
 
     def _unnamed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:

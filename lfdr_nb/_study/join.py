@@ -103,6 +103,17 @@ def _attempt(table: Lookup, way: str, batches: Iterable[TestBatch]) -> tuple[Att
     is_sure = matches > min(_ABOVE_CHANCE * by_chance, min(tried, length) / 2)
     return Attempt(tried, matches, is_sure), found
 
+# %% ../../nbs/internals/08_study/05_join.ipynb #00f9bacf
+_FAIR_SHARE = 0.2  # of what the names found; another build shares far fewer positions
+
+
+def _lie_elsewhere(table: Lookup, found: _Found, tests: TestBatch) -> bool:
+    """Whether the rows that a study's first batch was given are mostly at other positions."""
+    rows, ours = found.rows[: len(tests.z)], _keys_in(tests, "position", table.as_in_people)
+    ours, theirs = ours[rows >= 0], table.positions[rows[rows >= 0]]
+    is_placed = (ours != 0) & (theirs != 0)
+    return bool(np.sum(is_placed & (ours != theirs)) > np.sum(is_placed) / 2)
+
 # %% ../../nbs/internals/08_study/05_join.ipynb #0bff89b4
 _SHOWS_THE_STRAND = 50  # variants
 _STRAY_FLIPS = 0.001  # a share that a few wrong rows can give
@@ -187,9 +198,11 @@ def join(
     attempts[way], found = _attempt(table, way, batches())
     if enough is None:
         enough = _NEARLY_ALL * min(found.is_test.sum(), len(table.names))
-    for other in ways[1:] if attempts[way].found <= enough else ():
+    in_doubt = len(ways) > 1 and _lie_elsewhere(table, found, next(iter(batches())))
+    to_beat = attempts[way].found * (_FAIR_SHARE if in_doubt else 1)
+    for other in ways[1:] if in_doubt or attempts[way].found <= enough else ():
         attempts[other], rival = _attempt(table, other, batches())
-        if attempts[other].found > attempts[way].found and attempts[other].beyond_chance:
+        if attempts[other].found > to_beat and attempts[other].beyond_chance:
             way, found = other, rival
 
     shares_strand = _on_one_strand(found, one_strand)
