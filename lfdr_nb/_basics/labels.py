@@ -50,9 +50,14 @@ def have_rs_numbers(names: Iterable[object]) -> bool:
     return any(re.search(r"(?:^|[^a-zA-Z])rs\d", str(name)) for name in names)
 
 
+_REFSEQ = {f"NC_{number:06}": str(number) for number in range(1, 23)}  # of human chromosomes
+_REFSEQ |= {"NC_000023": "X", "NC_000024": "Y", "NC_012920": "MT"}
+
+
 def chromosome_name(value: object) -> str:
     """A chromosome's name without "chr" or leading zeros."""
     name = re.sub(r"^(chr)?0*(?=.)", "", class_name(value), flags=re.IGNORECASE)
+    name = _REFSEQ.get(name.partition(".")[0], name)
     return name.upper() if name.upper() in _LETTERED else name
 
 # %% ../../nbs/internals/01_basics/03_labels.ipynb #f320cd19

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -49,7 +49,7 @@ def human_genes(build: str) -> Any:
     advice = " Or give the path of your own file of genes."
     return _table_in(fetch(name, Remote(_TOPRDATA + name, checksum, advice)))
 
-# %% ../../nbs/internals/07_loci/02_genes.ipynb #b5eded0b
+# %% ../../nbs/internals/07_loci/02_genes.ipynb #9dd874fd
 _Row = tuple[str, float, float, str, str]
 _NAME_KEYS = ("gene_name", "Name", "gene", "gene_id", "ID")  # the best first
 _BIOTYPE_KEYS = ("gene_biotype", "gene_type", "biotype")
@@ -63,6 +63,37 @@ def _bed_rows(lines: Iterable[str]) -> Iterator[_Row]:
         yield chrom, int(start) + 1, int(end), name, ""
 
 
+def _magma_rows(lines: Iterable[str]) -> Iterator[_Row]:
+    for line in lines:
+        number, chrom, start, end, *rest = line.split()
+        yield chrom, int(start), int(end), rest[1] if len(rest) > 1 else number, ""
+
+
+def _is_magma(words: list[str]) -> bool:
+    """Whether a line has a gene and then its place, where a BED file has the place first."""
+    if len(words) < 4 or not (words[2].isdecimal() and words[3].isdecimal()):
+        return False
+    is_chromosome = [bool(re.fullmatch(r"(?i)chr\w+|\d\d?|[XY]|MT?", word)) for word in words[:2]]
+    has_strand = words[4:5] in (["+"], ["-"])
+    return is_chromosome[1] and (has_strand or not is_chromosome[0])
+
+
+_LONGEST_INTRON = 1.2e6  # bases; the longest that people have is a little shorter
+
+
+def _copies(parts: Iterable[_Row]) -> Iterator[_Row]:
+    """The extent of each copy of a gene, from the rows of its parts."""
+    in_order = sorted(parts, key=lambda row: (row[0], row[3], row[1]))
+    for (chrom, name), rows in groupby(in_order, key=lambda row: (row[0], row[3])):
+        (_, first, last, _, biotype), *later = rows
+        for _, start, end, _, _ in later:
+            if start - last > _LONGEST_INTRON:
+                yield chrom, first, last, name, biotype
+                first = start
+            last = max(last, end)
+        yield chrom, first, last, name, biotype
+
+
 def _gff_row(fields: list[str]) -> _Row:
     attributes = dict(_ATTRIBUTE.findall(fields[-1]))
     name, biotype = (
@@ -74,7 +105,7 @@ def _gff_row(fields: list[str]) -> _Row:
 
 def _gff_rows(lines: Iterable[str]) -> list[_Row]:
     genes: list[_Row] = []
-    extents: dict[tuple[str, str], _Row] = {}
+    parts: set[_Row] = set()
     for line in lines:
         if line.startswith(">"):  # a GFF3 may end with its sequences
             break
@@ -82,20 +113,20 @@ def _gff_rows(lines: Iterable[str]) -> list[_Row]:
         if fields[2].endswith("gene"):
             genes.append(_gff_row(fields))
         elif not genes:
-            chrom, start, end, name, biotype = row = _gff_row(fields)
-            _, first, last, _, _ = extents.get((chrom, name), row)
-            extents[chrom, name] = chrom, min(start, first), max(end, last), name, biotype
-    return genes or list(extents.values())
+            parts.add(_gff_row(fields))
+    return genes or list(_copies(parts))
 
-
+# %% ../../nbs/internals/07_loci/02_genes.ipynb #a534af74
 def _headerless_rows(path: Any) -> list[_Row] | None:
-    """The genes in a BED, GTF or GFF3 file, or None if it is none of those."""
+    """The genes in a BED, GTF, GFF3 or MAGMA file, or None if it is none of those."""
     lines = (line for line in lines_of(path) if not line.startswith(("track", "browser")))
     first = next(lines, "")
     fields, words = first.split("\t"), first.split()
     try:
         if len(fields) == _GFF_FIELDS and not fields[1].isdecimal() and fields[3].isdecimal():
             return _gff_rows(chain([first], lines))
+        if _is_magma(words):
+            return list(_magma_rows(chain([first], lines)))
         if len(words) >= 3 and words[1].isdecimal() and words[2].isdecimal():
             return list(_bed_rows(chain([first], lines)))
     except LfdrError:
@@ -108,9 +139,11 @@ def _headerless_rows(path: Any) -> list[_Row] | None:
     return None
 
 # %% ../../nbs/internals/07_loci/02_genes.ipynb #edbd7f8c
+_FIELDS = ("chrom", "start", "end", "name", "biotype")
 _ROLES = {
     "chrom": "chrom chr chromosome chromosome_name seqname seqnames seqid chromosome/scaffold_name",
-    "start": "start gene_start gene_start_(bp) start_position txStart chromStart",
+    "start": "start gene_start gene_start_(bp) start_position",
+    "start from 0": "txStart chromStart",
     "end": "end gene_end gene_end_(bp) end_position txEnd chromEnd stop",
     "name": "gene_symbol symbol gene_name hgnc_symbol external_gene_name name2 gene name gene_id",
     "biotype": "biotype gene_biotype gene_type",
@@ -129,11 +162,13 @@ def read_genes(source: Any) -> Points:
             )
         rows = _headerless_rows(source)
         if rows:
-            columns = zip(_ROLES, zip(*rows, strict=True), strict=True)
+            columns = zip(_FIELDS, zip(*rows, strict=True), strict=True)
             return {r: np.array(v, float if r in ("start", "end") else object) for r, v in columns}
 
-    genes = read_small(source, _ROLES, numeric={"start", "end"})
-    lacking = [role for role in _ROLES if role not in genes and role != "biotype"]
+    genes = read_small(source, _ROLES, numeric={"start", "start from 0", "end"})
+    if "start from 0" in genes:  # as UCSC counts
+        genes.setdefault("start", genes.pop("start from 0") + 1)
+    lacking = [role for role in _FIELDS if role not in genes and role != "biotype"]
     if lacking:
         raise LfdrError(
             f"The table of genes has no column for their {' or '.join(lacking)}. It needs the "

@@ -23,9 +23,23 @@ from ..loci.points import Points, numbered_alike, subset
 # %% ../../nbs/internals/07_loci/03_known.ipynb #cace3334
 _ROLES = {
     "chrom": "chrom chr chromosome chr_name chr_id",
-    "pos": "lead_pos pos bp position base_pair_location chr_pos LeadVariantPos",
-    "id": "lead rsid snp snps snpid markername marker variant_id variant locus id",
+    "pos": "lead_pos lead_bp pos bp position base_pair_location chr_pos LeadVariantPos chromEnd "
+    "pos_mb position_mb mb",
+    "id": "lead lead_snp rsid snp snps snpid markername marker variant_id variant locus id name",
 }
+
+
+_LONGEST_IN_MEGABASES = 1000  # no chromosome in common study is longer, and no list ends sooner
+
+
+def _without_thousands_marks(name: str) -> str:
+    return re.sub(r"(?<=:)\d{1,3}(,\d{3})+(?![\d,.])", lambda pos: pos[0].replace(",", ""), name)
+
+
+def _in_bases(pos: Floats) -> Floats:
+    """Positions that have fractions, and are all small, are in megabases."""
+    is_small = not np.any(pos > _LONGEST_IN_MEGABASES)
+    return np.round(1e6 * pos) if is_small and np.any(pos % 1 > 0) else pos
 
 
 def _as_list(source: Any) -> list[str] | None:
@@ -36,6 +50,7 @@ def _as_list(source: Any) -> list[str] | None:
         )
         return None if is_table else [str(name) for name in source]
     lines = [line.strip(' \t"') for line in lines_of(source)]
+    lines = list(map(_without_thousands_marks, lines))
     if any(re.search(r"[\s,;]", line) for line in lines) or not look_like_variants(lines):
         return None
     return lines if look_like_variants(lines[:1]) else lines[1:]
@@ -65,10 +80,14 @@ class Known:
         if has_positions:
             leads["chrom"][:] = [chromosome_name(name) for name in columns["chrom"]]
             is_placed = (columns["pos"] > 0) & (leads["chrom"] != "")
-            leads["pos"][:] = np.where(is_placed, columns["pos"], np.nan)
+            leads["pos"][:] = np.where(is_placed, _in_bases(columns["pos"]), np.nan)
         for i in np.flatnonzero(np.isnan(leads["pos"])):
-            written = re.match(LOCATED_NAME, leads["id"][i])
-            if written:
+            name = _without_thousands_marks(leads["id"][i])
+            if re.match(r"rs\d", name):  # which may have a position after it, in any build
+                continue
+            if megabases := re.fullmatch(r"(?i)(\w+):(\d{1,3}\.\d+) ?(mb)?", name):
+                name = f"{megabases[1]}:{1e6 * float(megabases[2]):.0f}"
+            if written := re.match(LOCATED_NAME, name):
                 leads["chrom"][i], leads["pos"][i] = chromosome_name(written[1]), float(written[2])
         return cls(leads)
 
