@@ -172,8 +172,8 @@ _OTHERS = (
            chrom="chr chrom chromosome chr_name chr_id",
            pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos pos_hg19 "
                "pos_hg38 bp_hg38",
-           id="rsid rsids snp snpid markername markerid marker variant_id variant id gene gene_id name "
-              "phenotype_id",
+           id="rsid rsids snp snpid markername markerid marker variant_id variant id gene gene_id "
+              "name phenotype_id",
            alleles=("effect_allele ea tested_allele coded_allele risk_allele refA a1 allele1 "
                     "alt",
                     "other_allele non_effect_allele nea oa non_coded_allele a2 a0 allele2 allele0 "
