@@ -9,9 +9,11 @@ import hashlib
 import json
 import os
 import re
+import uuid
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -26,9 +28,12 @@ from lfdr_nb._basics.errors import (
     worded,
 )
 from .._basics.rule import choose_rule
+from .._fitting.driver import fit_source
 from .._fitting.options import Options
 from .._results.files import Run, fit_files
+from .._results.result import Result
 from .._study.files import waiting_for
+from .._study.tables import read_table
 from .._views.progress import reporting
 from .._views.text import as_data
 from .._writing.safety import Journal, check_paths
@@ -80,9 +85,18 @@ _COLUMNS = (
 _LD_COLUMNS = ("ld_intercept", "ld_se", "ld_ratio", "ld_n")
 
 
-def _fit_one(file: Path, options: Options, run: Run) -> dict[str, Any]:
+def _fit_table(table: Any, options: Options, run: Run) -> Result:
+    source = read_table(table, options.inputs, options.needs)
+    result = replace(Result.of(fit_source(source, options), source), rule=run.rule)
+    if run.output:
+        write_frame(result.to_frame(), Path(run.output))
+    return result
+
+
+def _fit_one(study: Any, options: Options, run: Run) -> dict[str, Any]:
     try:
-        result = fit_files([file], options, run)
+        is_file = isinstance(study, Path)
+        result = fit_files([study], options, run) if is_file else _fit_table(study, options, run)
         data = as_data(result, result.rule)
     except LfdrError as error:
         return {"error": template(error)}
@@ -139,15 +153,17 @@ def _finished(
 
 # %% ../../nbs/internals/12_interface/03_fit_many.ipynb #2bc4b5d6
 class _Job(NamedTuple):
-    file: Path
+    study: Any  # a path, or a table in memory
     options: Options
     run: Run
 
     def key(self) -> str:
         """What the journal knows this job by."""
-        stamps = [_stamp(file) for file in (self.file, *self.options.files)]
+        if not isinstance(self.study, Path):  # the journal could not tell if it changed
+            return uuid.uuid4().hex
+        stamps = [_stamp(file) for file in (self.study, *self.options.files)]
         choices = vars(self.options) | {"inputs": vars(self.options.inputs)}
-        facts = [self.file, stamps, choices, self.run, _code_stamp()]
+        facts = [self.study, stamps, choices, self.run, _code_stamp()]
         return json.dumps(facts, default=str, sort_keys=True)
 
     def is_done(self, journal: Journal) -> bool:
@@ -156,6 +172,24 @@ class _Job(NamedTuple):
         if row is None or "error" in row:
             return False
         return row["scored"] == _stamp(self.run.output)
+
+
+def _named_studies(given: Iterable[Any]) -> tuple[list[Any], list[str], list[str]]:
+    """Each study as a path or a table, with its trait's name, and its file's as that was spelt."""
+    is_one = isinstance(given, str | os.PathLike) or hasattr(type(given), "columns")
+    each = [] if is_one else list(given.values() if isinstance(given, Mapping) else given)
+    if not each:
+        raise LfdrError("Give a list of files or tables, one for each study.")
+    files = [str(study) if isinstance(study, str | os.PathLike) else "" for study in each]
+    studies = [
+        Path(os.path.realpath(os.path.expanduser(file))) if file else study
+        for file, study in zip(files, each, strict=True)
+    ]
+    # A link gives its own name, and not its target's.
+    names = [file or f"table {number}" for number, file in enumerate(files, start=1)]
+    if isinstance(given, Mapping):
+        names = [str(key).replace("/", "_") for key in given]
+    return studies, _trait_names(list(map(Path, names))), files
 
 
 def _scored_paths(folder: AnyPath | None, traits: list[str]) -> list[Path | None]:
@@ -179,7 +213,7 @@ def _for_the_table(row: dict[str, Any]) -> dict[str, Any]:
 
 # %% ../../nbs/internals/12_interface/03_fit_many.ipynb #69f6593e
 def fit_many(
-    files: Iterable[AnyPath],
+    files: Iterable[Any],
     output: AnyPath | None = None,
     *,
     scored: AnyPath | None = None,
@@ -191,8 +225,8 @@ def fit_many(
 
     Parameters
     ----------
-    files : list of paths
-        One file for each trait. A bad one gets its message in the column `error`.
+    files : list or dict of paths or DataFrames
+        One for each trait. A dict's keys name them. A bad one gets its message in `error`.
     output : path, optional
         Where to write the table. A journal beside it lets a rerun skip the files that are
         finished, unless they, the options or this package have changed.
@@ -228,12 +262,8 @@ def fit_many(
     chosen = Options.of(options)
     if hasattr(chosen.inputs.second_table, "columns"):  # the journal could not tell if it changed
         raise LfdrError("For many studies, give the second study as a file, or as a column's name.")
-    files = [] if isinstance(files, str | Path) else list(files)
-    if not files:
-        raise LfdrError("Give a list of files, one for each study.")
-
-    paths = [Path(os.path.realpath(os.path.expanduser(file))) for file in files]
-    traits = _trait_names([Path(file) for file in files])  # a link's own name, and not its target's
+    studies, traits, labels = _named_studies(files)
+    paths = [study for study in studies if isinstance(study, Path)]
     targets = _scored_paths(scored, traits)
     table = journal_path = None
     if output is not None:
@@ -248,7 +278,8 @@ def fit_many(
 
     journal = Journal(journal_path)
     jobs = [
-        _Job(path, chosen, Run(to, rule, effects)) for path, to in zip(paths, targets, strict=True)
+        _Job(path, chosen, Run(to, rule, effects))
+        for path, to in zip(studies, targets, strict=True)
     ]
     keys = [job.key() for job in jobs]
     to_do = {key: job for key, job in zip(keys, jobs, strict=True) if not job.is_done(journal)}
@@ -259,8 +290,8 @@ def fit_many(
                 report("Fitting", finished / len(to_do))
 
     rows = [
-        _for_the_table({"trait": trait, "file": str(file)} | journal.done[key])
-        for trait, file, key in zip(traits, files, keys, strict=True)
+        _for_the_table({"trait": trait, "file": file} | journal.done[key])
+        for trait, file, key in zip(traits, labels, keys, strict=True)
     ]
     result = pd.DataFrame(rows, columns=columns)
     result = result.astype(dict.fromkeys(("n", "n_skipped", "n_discoveries"), "Int64"))
