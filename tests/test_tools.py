@@ -94,6 +94,7 @@ HEADERS = [
     ("rvtests, scores", "CHROM=c POS=pos REF ALT HWE_PVALUE=P U_STAT=score SQRT_V_STAT PVALUE=p"),
     ("SNPTEST", "rsid=id alleleA alleleB frequentist_add_pvalue=p frequentist_add_beta_1=b"),
     ("GWAMA", "rs_number=id reference_allele other_allele beta=b se=s p-value=p q_p-value=P"),
+    ("TwoSampleMR", "SNP=id beta.outcome=b se.outcome=s pval.outcome=p"),
     ("LDSC", "SNP=id A1 A2 Z=z N"),
     ("any other table", "name=id P_HWE=P -log10(p)=l effect=b"),
     ("any other table", "name=id log10(p)=-l"),

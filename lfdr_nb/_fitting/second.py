@@ -108,8 +108,8 @@ def _unevenly(given: dict[str, Any]) -> str:
     if others:
         values = ", ".join(f"{overlap:.2f}" for overlap in sorted(others))
         text += f"; where the ratio of the sample sizes was unusual, {values}"
-    if given.get("n_copies"):
-        text += f"; {given['n_copies']:,} tests with one z in both used the first alone"
+    if copies := given.get("n_copies"):
+        text += f"; {copies:,} tests with one z in both used the first alone"
     return text
 
 

@@ -185,8 +185,9 @@ def _in_letters(pair: tuple[Alleles, Alleles], rows: Mask) -> tuple[Alleles, All
     is_spelt = (own > 0) & (its > 0) & ~_has_letters((own, its))
     is_longer = (own == _LONGER) | (its == _SHORTER) | (is_spelt & (own_length > its_length))
     is_shorter = (own == _SHORTER) | (its == _LONGER) | (is_spelt & (own_length < its_length))
-    effect[rows] = np.select([is_longer, is_shorter], [_LONGER, _SHORTER], own)
-    other[rows] = np.select([is_longer, is_shorter], [_SHORTER, _LONGER], its)
+    own[is_longer], its[is_longer] = _LONGER, _SHORTER
+    own[is_shorter], its[is_shorter] = _SHORTER, _LONGER
+    effect[rows], other[rows] = own, its
     return effect, other
 
 

@@ -40,6 +40,7 @@ class Format:
     note: str = ""
     source: str = ""
     alleles: tuple[str, ...] = ()  # the effect allele, the other, and a spare that may be the other
+    unless: str = ""  # a column which shows that a table is not this tool's after all
     ignored: str = ""  # roles whose columns are not to be trusted in this tool's files
     lesser: str = ""  # the tool's other tests, which are passed over without a word
 
@@ -128,6 +129,9 @@ _MORE_GENETICS = (
     Format("GWAMA", "reference_allele other_allele",
            alleles=("effect_allele reference_allele", "other_allele"),
            note="reference_allele is the effect allele.", source="https://genomics.ut.ee/en/tools"),
+    Format("TwoSampleMR", "beta.outcome", unless="beta.exposure", p="pval.outcome",
+           beta="beta.outcome", se="se.outcome", note="With both traits, name the columns of one.",
+           source=_GITHUB + "MRCIEU/TwoSampleMR"),
     Format("CARDIoGRAMplusC4D", "se_dgc p_dgc", p="p_dgc", beta="beta", se="se_dgc", pos="bp_hg19",
            note="het_pvalue tests heterogeneity."),
 )
@@ -229,7 +233,8 @@ def names_a_test(columns: Sequence[str]) -> bool:
 def recognise(columns: tuple[str, ...]) -> Format:
     """The first format whose signature these columns have."""
     present = set(map(plain, columns))
-    return next(f for f in FORMATS if present.issuperset(map(plain, f.signature.split())))
+    fitting = (f for f in FORMATS if present.issuperset(map(plain, f.signature.split())))
+    return next(entry for entry in fitting if not (entry.unless and plain(entry.unless) in present))
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #a213680a
 _COUNT_OF = r"((n|num|no|number|of|tot|total|all|meta) ?)*"
