@@ -90,7 +90,7 @@ def test_a_locus_that_overlaps_no_gene_has_an_empty_cell(study, cli):
 def test_genes_that_cannot_belong_are_refused(study):
     fit = lfdr.fit(study)
     with pytest.raises(lfdr.LfdrError, match="use the same names"):
-        fit.annotate(genes=GENES.assign(chrom="NC_000001.11"))
+        fit.annotate(genes=GENES.assign(chrom="CM000663.2"))
     with pytest.raises(lfdr.LfdrError, match="GRCh37 or GRCh38"):
         fit.annotate(genes="hg17")
     with pytest.raises(lfdr.LfdrError, match="need positions"):

@@ -250,6 +250,16 @@ def test_a_meta_analysis_that_contains_the_study_keeps_the_rate(here, more_peopl
     assert np.allclose(pd.read_csv("s.tsv", sep="\t")["lfdr"], fit.lfdr, atol=1e-5)
 
 
+def test_a_saved_fit_uses_no_signs_that_it_dropped(here):
+    rng = np.random.default_rng(6)
+    one, two = laid_out(PLAIN, X, rng), laid_out(PLAIN, -Y, rng)
+    paths = write("a.tsv", one), write("b.tsv", two)
+    for unsigned in (two.drop(columns=["beta", "se"]), two.assign(eaf=1 - two["eaf"])):
+        fit = lfdr.fit(one, given=unsigned, inflation=1)
+        fit.score_file(paths[0], "s.tsv", given=paths[1])
+        assert np.allclose(pd.read_csv("s.tsv", sep="\t")["lfdr"], fit.lfdr, atol=1e-5)
+
+
 def test_a_replication_must_be_able_to_fail(first):
     rng = np.random.default_rng(5)
     weak = laid_out(PLAIN, rng.normal(EFFECT / 3), rng)

@@ -56,7 +56,8 @@ def test_a_pattern_that_the_shell_left_alone(cli):
 
 def test_a_cp1252_console(here):
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    shown = subprocess.check_output([LFDR, "fit", write("a.tsv", study())], env=environment)
+    command = [LFDR, "fit", write("a.tsv", study()), "--verbose"]
+    shown = subprocess.check_output(command, env=environment)
     assert b"\npi0        0.9" in shown and b"lambda_GC" in shown and b"\\u" not in shown
 
 

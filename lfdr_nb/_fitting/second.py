@@ -358,9 +358,9 @@ class SecondStudy(Side):
         if given["inflation"] != 1:
             factor = f"{given['inflation']:.4g}{_factor_from(given)}"
             sentences.append(f"The second study's χ² were divided by {factor}.")
-        how = _OVERLAP_FROM[given["overlap_from"]]
+        how = _OVERLAP_FROM[given["overlap_from"]] + _unevenly(given)
         overlap = round(given["overlap"], 2) + 0  # which has no minus sign if it is 0
         return [
             *sentences,
-            f"The correlation of the studies' noise was set to {overlap:.2f}, {how}{_unevenly(given)}.",
+            f"The correlation of the studies' noise was set to {overlap:.2f}, {how}.",
         ]
