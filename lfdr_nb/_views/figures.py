@@ -369,7 +369,7 @@ _GROUP_COLOURS = [COLOURS[name] for name in ("null", "mm", "hb", "signal")]
 _FURTHEST = 20  # in z
 _MERGED = 2  # cells of the histogram to a side of one that is drawn
 _SURE_SIGN = 0.2  # a false sign rate, at the usual level of an LFDR
-_KEY: dict[str, Any] = {"frameon": False, "fontsize": 8, "title_fontsize": 8, "columnspacing": 1}
+_KEY: dict[str, Any] = {"frameon": False, "fontsize": 8, "title_fontsize": 8}
 _PALEST = 0.35  # the opacity of a cell with one test
 
 
@@ -404,8 +404,6 @@ def two_studies(result: Result, ax: Axes | None = None) -> Axes:
     more = f" ({beyond:,} more lie beyond)" if beyond else ""
     ax.set(xlabel=f"{z} in the first study{more}", ylabel=f"{z} in the second study")
     keys = [Patch(color=c, label=group) for group, c in zip(GROUPS, _GROUP_COLOURS, strict=True)]
-    title = f"false sign rate below {_SURE_SIGN} in"
-    ax.legend(
-        handles=keys, title=title, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), **_KEY
-    )
+    title = f"false sign rate\nbelow {_SURE_SIGN} in"
+    ax.legend(handles=keys, title=title, loc="upper left", bbox_to_anchor=(1, 1), **_KEY)
     return ax
