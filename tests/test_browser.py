@@ -263,5 +263,5 @@ def test_the_reports_table_sorts(here, page):
     along_the_genome = fit.loci(locus_fdr=0.05)["lead"].tolist()
     leads = page.locator(".long").first.locator("td:first-child")
     for expected in (along_the_genome, along_the_genome[::-1]):
-        page.get_by_role("button", name="Region").click()
+        page.get_by_role("button", name="Position").first.click()
         assert leads.all_inner_texts() == expected

@@ -64,7 +64,7 @@ def test_a_table_without_positions_keeps_its_summary(here):
 @pytest.mark.xdist_group("browser")
 def test_an_uploaded_file_gives_the_commands_loci(lite, page, shared, cli, here):
     height = shared / "data/ukb_height_chr22.fastGWA.gz"
-    cli("fit", height, "--locus-fdr", 0.05, "--loci", "loci.csv")
+    cli("fit", height, "--inflation", 1, "--loci", "loci.csv")  # the page has no LD scores
     page.goto(lite.address + "index.html")
     page.get_by_text("Analyse your own study in your browser").click()
     wait_for_kernel(page)
@@ -72,14 +72,15 @@ def test_an_uploaded_file_gives_the_commands_loci(lite, page, shared, cli, here)
 
     def upload(path, words):
         page.get_by_label("Your study:").set_input_files(path)
-        expect(page.locator(".jp-OutputArea").get_by_text(words)).to_be_visible(timeout=60_000)
+        shown = page.locator(".jp-OutputArea").get_by_text(words)
+        expect(shown.first).to_be_visible(timeout=60_000)
 
     def downloaded():
         with page.expect_download() as download:
             page.get_by_text("Download the table of loci").click()
         return download.value.path().read_text()
 
-    upload(height, "34 loci at a false discovery rate of 0.05")
+    upload(height, "31 loci at a false discovery rate of 0.05")
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(downloaded())), pd.read_csv("loci.csv"))
     assert page.get_by_alt_text("A Manhattan plot").evaluate("image => image.naturalWidth") > 0
     expect(page.get_by_role("heading", name="For your methods")).to_be_visible()
