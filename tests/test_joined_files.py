@@ -229,12 +229,15 @@ def test_positions_are_of_the_build_that_was_asked_for(shared, cli):
         lfdr.fit(study, inflation=1).annotate(genes="GRCh38")
 
 
-@pytest.mark.parametrize(("more_people", "shows_sizes"), [(0, False), (0.15, True)])
+@pytest.mark.parametrize(("more_people", "shows_sizes"), [(0, False), (0.15, True), (None, True)])
 def test_a_meta_analysis_that_contains_the_study_keeps_the_rate(here, more_people, shows_sizes):
-    """A fifth of its variants have few other people, or none."""
+    """A fifth of its variants have few other people, or none. Or else each has its own number."""
     rng, n = np.random.default_rng(4), 200_000
     effect = rng.normal(0, 2, n) * (rng.random(n) < 0.02)
-    others = np.where(rng.random(n) < 0.2, more_people, 4)
+    if more_people is None:
+        others = np.exp(rng.uniform(-2.5, 2, n))
+    else:
+        others = np.where(rng.random(n) < 0.2, more_people, 4)
     x = rng.normal(effect)
     y = (x + others**0.5 * rng.normal(effect * others**0.5)) / (1 + others) ** 0.5
     first = pd.DataFrame({"SNP": [f"sim{i}" for i in range(n)], "A1": "A", "A2": "G", "Z": x})
@@ -244,7 +247,9 @@ def test_a_meta_analysis_that_contains_the_study_keeps_the_rate(here, more_peopl
 
     fit = lfdr.fit(first, given=second, inflation=1)
     found = fit.qvalue <= 0.05
-    assert np.mean(effect[found] == 0) <= 0.06 and found.sum() > 1500
+    assert np.mean(effect[found] == 0) <= 0.06 and found.sum() > (
+        900 if more_people is None else 1500
+    )
     fit.save("f.json")
     lfdr.load("f.json").score_file(write("a.tsv", first), "s.tsv", given=write("b.tsv", second))
     assert np.allclose(pd.read_csv("s.tsv", sep="\t")["lfdr"], fit.lfdr, atol=1e-5)

@@ -420,6 +420,7 @@ def _about_overlap(study: JointFit) -> list[LfdrWarning]:
 
 # %% ../../nbs/internals/09_fitting/11_second_fitting.ipynb #9746c22d
 _FEWEST_IN_A_GROUP = 1000  # pairs, which show an overlap to about 0.03
+_NOTABLE_GAP = 0.07  # two standard errors, in the smallest group
 
 
 def _own_overlaps(source: Source, nulls: list[tuple[float, bool]]) -> dict[int, float]:
@@ -429,7 +430,9 @@ def _own_overlaps(source: Source, nulls: list[tuple[float, bool]]) -> dict[int, 
     each = zip(groups, others, strict=True)
     found = {group: likeliest_overlap(c) for group, c in each if c.n >= _FEWEST_IN_A_GROUP}
     reference = likeliest_overlap(usual) if found else 0
-    return {group: own for group, own in found.items() if abs(own - reference) > _NOTABLE}
+    # On Fisher's scale, since a small difference matters more as the overlap nears 1.
+    gaps = {group: abs(np.arctanh(own) - np.arctanh(reference)) for group, own in found.items()}
+    return {group: own for group, own in found.items() if gaps[group] > _NOTABLE_GAP}
 
 # %% ../../nbs/internals/09_fitting/11_second_fitting.ipynb #6f97f404
 def fit_second(study: Study, base: Side) -> tuple[JointFit, list[LfdrWarning]]:

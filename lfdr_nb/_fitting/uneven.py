@@ -40,9 +40,10 @@ def find_copies(batches: Iterable[TestBatch], second_z: Floats) -> tuple[Mask, b
     return is_equal, bool(is_equal.sum() > most)
 
 # %% ../../nbs/internals/09_fitting/10_uneven.ipynb #85f5ad29
-_EDGES = np.array([-0.9, -0.45, -0.15, 0.15, 0.45, 0.9])  # of the log ratio, around the usual one
+_STEPS = np.array([0.08, 0.24, 0.4, 0.6, 0.9, 1.3])  # of the log ratio, from the usual one
+_EDGES = np.append(-_STEPS[::-1], _STEPS)
 GROUPS_BY_SIZE = len(_EDGES) + 1
-_GROUP_AT = np.array([1, 2, 3, 0, 4, 5, 6], np.uint8)
+_GROUP_AT = np.insert(np.arange(1, GROUPS_BY_SIZE), len(_STEPS), 0).astype(np.uint8)
 
 
 @np.errstate(all="ignore")
