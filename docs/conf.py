@@ -18,13 +18,13 @@ from tools.figures import with_captions, write_chart_library
 from tools.search import BookEnglish, with_index_entries
 
 HERE = Path(__file__).resolve().parent
-UPLOAD_PAGE = "11_guide/02_in_your_browser"
+UPLOAD_PAGE = "12_guide/02_in_your_browser"
 DOWNLOAD_MB = 60  # the browser tests measure it
 PARTS = {
     **{part: f"{number}. {title}" for number, (part, title) in enumerate(COURSE.items(), 1)},
     **AFTER,
-    "12_lessons": "Lessons",
-    "13_reference": "Reference",
+    "13_lessons": "Lessons",
+    "14_reference": "Reference",
 }
 
 project = html_title = "lfdr_nb"
@@ -155,7 +155,7 @@ def _offer_browser(opening: Any, docname: str) -> None:
 
 def _links_for_a_class(docname: str) -> str:
     """A link to each lesson's own notebook, which holds no results."""
-    names = (path.stem for path in sorted(NBS.glob("12_lessons/lesson_*.ipynb")))
+    names = (path.stem for path in sorted(NBS.glob("13_lessons/lesson_*.ipynb")))
     links = (
         f'<a href="{_in_browser(docname, name)}">Lesson {number}</a>'
         for number, name in enumerate(names, 1)
@@ -201,7 +201,7 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
     if "/lesson_" in docname:
         notebook.cells = _fold_results(notebook.cells)
     _offer_browser(notebook.cells[0], docname)
-    if docname == "12_lessons/teaching":
+    if docname == "13_lessons/teaching":
         opening = notebook.cells[0]
         opening.source = opening.source.replace("<!-- links -->", _links_for_a_class(docname))
     notebook.cells = with_index_entries(notebook.cells, docname)
@@ -213,8 +213,8 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
         "internals/index": _contents(
             {room.name[3:].capitalize(): f"{room.name}/*" for room in rooms}
         ),
-        "13_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
-        "13_reference/11_bibliography": "```{bibliography}\n```",
+        "14_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
+        "14_reference/11_bibliography": "```{bibliography}\n```",
     }
     if docname in additions:
         notebook.cells.append(nbformat.v4.new_markdown_cell(additions[docname]))

@@ -142,7 +142,7 @@ def prostate() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/01_prostate.ipynb.
+    The book explains it in nbs/11_case_studies/01_prostate.ipynb.
 
     Examples
     --------
@@ -172,7 +172,7 @@ def cad(path: str | os.PathLike[str] | None = None, *, download: bool = True) ->
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/02_cad.ipynb.
+    The book explains it in nbs/11_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -201,7 +201,7 @@ def cad_tail() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/02_cad.ipynb.
+    The book explains it in nbs/11_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -230,7 +230,7 @@ def cad_leads(year: int = 2015) -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/02_cad.ipynb.
+    The book explains it in nbs/11_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -259,7 +259,7 @@ def phactr1() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/02_cad.ipynb.
+    The book explains it in nbs/11_case_studies/02_cad.ipynb.
 
     Examples
     --------
@@ -280,7 +280,7 @@ def bmi() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/03_bmi.ipynb.
+    The book explains it in nbs/11_case_studies/03_bmi.ipynb.
 
     Examples
     --------
@@ -304,7 +304,7 @@ def bmi_halves() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/03_bmi.ipynb.
+    The book explains it in nbs/11_case_studies/03_bmi.ipynb.
 
     Examples
     --------
@@ -325,7 +325,7 @@ def height() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/04_height.ipynb.
+    The book explains it in nbs/11_case_studies/04_height.ipynb.
 
     Examples
     --------
@@ -350,7 +350,7 @@ def diabetes() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/08_borrowing/04_several_covariates.ipynb.
+    The book explains it in nbs/09_borrowing/04_several_covariates.ipynb.
 
     Examples
     --------
@@ -421,7 +421,7 @@ def bipolar() -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/10_case_studies/05_bipolar.ipynb.
+    The book explains it in nbs/11_case_studies/05_bipolar.ipynb.
 
     Examples
     --------
@@ -487,7 +487,7 @@ def genotypes() -> tuple[pd.DataFrame, NDArray[np.int8]]:
 
     Notes
     -----
-    The book explains it in nbs/09_simulations/07_real_genotypes.ipynb.
+    The book explains it in nbs/10_simulations/07_real_genotypes.ipynb.
 
     Examples
     --------
@@ -534,7 +534,7 @@ def genes(build: str = "GRCh37") -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/13_reference/08_datasets.ipynb.
+    The book explains it in nbs/14_reference/08_datasets.ipynb.
 
     Examples
     --------
@@ -556,7 +556,7 @@ def panel_chr22() -> Path:
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------

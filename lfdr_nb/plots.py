@@ -60,7 +60,7 @@ def manhattan(
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -114,7 +114,7 @@ def region(
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -162,7 +162,7 @@ def volcano(
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -191,7 +191,7 @@ def histogram(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/11_guide/03_checks.ipynb.
+    The book explains it in nbs/12_guide/03_checks.ipynb.
 
     Examples
     --------
@@ -335,7 +335,7 @@ def compare(fits: Sequence[Fit] | Mapping[str, Fit], ax: Axes | None = None) -> 
 
     Notes
     -----
-    The book explains it in nbs/11_guide/04_methods.ipynb.
+    The book explains it in nbs/12_guide/04_methods.ipynb.
 
     Examples
     --------
@@ -366,7 +366,7 @@ def covariate(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/08_borrowing/02_covariates.ipynb.
+    The book explains it in nbs/09_borrowing/02_covariates.ipynb.
 
     Examples
     --------
@@ -397,7 +397,7 @@ def odds_ratios(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/08_borrowing/04_several_covariates.ipynb.
+    The book explains it in nbs/09_borrowing/04_several_covariates.ipynb.
 
     Examples
     --------
@@ -427,7 +427,7 @@ def two_studies(fit: Fit, ax: Axes | None = None) -> Axes:
 
     Notes
     -----
-    The book explains it in nbs/08_borrowing/06_two_studies.ipynb.
+    The book explains it in nbs/09_borrowing/06_two_studies.ipynb.
 
     Examples
     --------
@@ -463,7 +463,7 @@ def overview(
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------

@@ -94,13 +94,13 @@ def test_the_next_and_the_last_chapter_are_those_of_the_book(path):
 def test_the_course_links_to_every_simulation_and_case_study():
     course = filter(in_the_course, chapter_paths())
     linked = {target for path in course for target in linked_from(path, text_of(path))}
-    served = [*NBS.glob("09_simulations/*.ipynb"), *NBS.glob("10_case_studies/*.ipynb")]
+    served = [*NBS.glob("10_simulations/*.ipynb"), *NBS.glob("11_case_studies/*.ipynb")]
     assert [path.stem for path in served if path not in linked] == []
 
 
 def test_the_front_page_and_the_plan_hold_the_whole_course():
     course = set(filter(in_the_course, chapter_paths()))
-    front, plan = NBS / "index.ipynb", NBS / "12_lessons/teaching.ipynb"
+    front, plan = NBS / "index.ipynb", NBS / "13_lessons/teaching.ipynb"
     assert course <= set(linked_from(front, text_of(front)))
     assert course | set(problem_paths()) <= set(linked_from(plan, text_of(plan)))
 
@@ -109,7 +109,7 @@ def test_each_part_has_a_problem_and_each_case_study_has_exercises():
     assert [path.parent.name for path in problem_paths()] == list(COURSE)
     for path in problem_paths():
         assert sum(map(int, re.findall(r"\[(\d) marks\]", text_of(path)))) == 20
-    assert all("**Exercise 2.**" in text_of(path) for path in NBS.glob("10_case_studies/*.ipynb"))
+    assert all("**Exercise 2.**" in text_of(path) for path in NBS.glob("11_case_studies/*.ipynb"))
 
 
 @each_chapter

@@ -52,13 +52,13 @@ PAGES = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in noteb
 ONE_OF_EACH_KIND = [
     "index.html",
     "02_two_groups/01_two_groups.html",
-    "07_loci/problem_7_loci.html",
-    "09_simulations/06_calibration.html",
-    "10_case_studies/02_cad.html",
-    "12_lessons/lesson_3_counts_to_loci.html",
-    "12_lessons/teaching.html",
-    "13_reference/03_api.html",
-    "13_reference/11_bibliography.html",
+    "08_loci/problem_8_loci.html",
+    "10_simulations/06_calibration.html",
+    "11_case_studies/02_cad.html",
+    "13_lessons/lesson_3_counts_to_loci.html",
+    "13_lessons/teaching.html",
+    "14_reference/03_api.html",
+    "14_reference/11_bibliography.html",
     "internals/15_tutorials/02_exercises.html",
 ]
 
@@ -202,14 +202,14 @@ def test_text_stands_out_on_every_kind_of_page(site, page, mode):
 
 
 def test_a_lessons_page_folds_its_results_and_the_teacher_has_its_own_link(site, page):
-    page.goto(site.address + "12_lessons/lesson_1_a_million_tests.html")
+    page.goto(site.address + "13_lessons/lesson_1_a_million_tests.html")
     assert page.locator("article .cell_output:visible, article img:visible").all_inner_texts() == [
         f"Exercise 1.{i} is waiting: replace the ... with your answer.\n" for i in range(1, 7)
     ]
     page.get_by_text("Show the result").first.click()
     expect(page.get_by_text("You expect 49,900 false")).to_be_visible()
 
-    page.goto(site.address + "12_lessons/teaching.html")
+    page.goto(site.address + "13_lessons/teaching.html")
     link = page.locator("p.launch a").first.get_attribute("href")
     assert link == "../lite/lab/index.html?path=lesson_1_a_million_tests.ipynb"
 
@@ -222,7 +222,7 @@ def test_a_downloaded_chapter_has_soft_checks(site):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("12_lessons/lesson_1_a_million_tests", "each of the n has the chance alpha"),
+        ("13_lessons/lesson_1_a_million_tests", "each of the n has the chance alpha"),
         ("05_gwas/01_genetics", "This is why geneticists quote"),
     ],
 )
@@ -235,7 +235,7 @@ def test_a_solution_unfolds(site, page, name, words):
 
 
 def test_no_file_of_the_site_has_the_solution_of_a_problem(site):
-    teachers = nbformat.read(NBS / "07_loci/problem_7_loci.ipynb", 4)
+    teachers = nbformat.read(NBS / "08_loci/problem_8_loci.ipynb", 4)
     secrets = ["since it forgets that they were picked", "by_library"]
     assert all(secret in nbformat.writes(teachers) for secret in secrets)
     copies = [path for path in site.folder.rglob("*problem_7*") if path.is_file()]

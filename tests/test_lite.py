@@ -16,9 +16,9 @@ from tools import NBS, ROOT, problem_paths
 from tools.chapters import chapter_paths, runs_in_browser
 
 pytestmark = [pytest.mark.browser, pytest.mark.whole_book, pytest.mark.xdist_group("browser")]
-LESSONS = sorted(path.name for path in NBS.glob("12_lessons/lesson_*.ipynb"))
+LESSONS = sorted(path.name for path in NBS.glob("13_lessons/lesson_*.ipynb"))
 CHAPTERS = [path.relative_to(NBS).as_posix() for path in filter(runs_in_browser, chapter_paths())]
-CHAPTERS.remove("11_guide/02_in_your_browser.ipynb")  # which test_upload.py runs
+CHAPTERS.remove("12_guide/02_in_your_browser.ipynb")  # which test_upload.py runs
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -53,7 +53,7 @@ def test_a_problem_can_be_solved_in_the_browser(lite, page, path):
 
 def test_the_button_leads_to_a_slider_that_redraws(lite, page):
     page.set_viewport_size({"width": 1200, "height": 9000})
-    page.goto(f"{lite.address}12_lessons/lesson_2_two_moments.html")
+    page.goto(f"{lite.address}13_lessons/lesson_2_two_moments.html")
     stated = int(re.search(r"about (\d+) MB", page.locator("p.launch").inner_text())[1])
     lite.served.clear()
     page.get_by_text("Run this lesson in your browser").click()

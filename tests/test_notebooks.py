@@ -77,7 +77,7 @@ def test_a_stale_output_is_seen():
 def test_missing_data_cause_a_skip_and_not_a_failure(tmp_path):
     """What a fresh clone does with a notebook and an example that fetch data on the way."""
     tests = [
-        "tests/test_notebooks.py::test_it_runs_and_shows_what_is_stored[10_case_studies/04_height]",
+        "tests/test_notebooks.py::test_it_runs_and_shows_what_is_stored[11_case_studies/04_height]",
         "tests/test_reference.py::test_its_example_runs[datasets.height]",
     ]
     bare = os.environ | {"LFDR_NB_SHARED": str(tmp_path), "LFDR_NB_NO_SKIPS": ""}

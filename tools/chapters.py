@@ -17,13 +17,13 @@ COURSE = {  # the parts that are read in order, by their folders
     "04_effect_sizes": "Effect sizes",
     "05_gwas": "GWAS",
     "06_dependence": "Dependence and confounding",
-    "07_loci": "Loci",
-    "08_borrowing": "Borrowing strength",
+    "08_loci": "Loci",
+    "09_borrowing": "Borrowing strength",
 }
 AFTER = {
-    "09_simulations": "Simulations",
-    "10_case_studies": "Case studies",
-    "11_guide": "A user's guide",
+    "10_simulations": "Simulations",
+    "11_case_studies": "Case studies",
+    "12_guide": "A user's guide",
 }
 EXEMPTION = "**Not in the browser.**"  # a chapter that says this, and why, gets no button
 SOFTEN = """# Change any number that you like. A check that then fails prints a note, and goes on.

@@ -1,7 +1,7 @@
 """Cite from the one bibliography, docs/references.bib, by author and year.
 
 A notebook cites with an ordinary link, which also reads well outside the site:
-`[Efron (2004)](../13_reference/11_bibliography.ipynb#efron2004)`.
+`[Efron (2004)](../14_reference/11_bibliography.ipynb#efron2004)`.
 """
 
 import re

@@ -92,7 +92,7 @@ def write_citation() -> None:
 
 def write_lessons() -> None:
     """Put the lessons and problems, without outputs, where an installed package can find them."""
-    for path in [*sorted(NBS.glob("12_lessons/lesson_*.ipynb")), *problem_paths()]:
+    for path in [*sorted(NBS.glob("13_lessons/lesson_*.ipynb")), *problem_paths()]:
         notebook = nbformat.read(path, as_version=4)
         for cell in notebook.cells:
             if cell.cell_type == "code":

@@ -42,7 +42,7 @@ from lfdr_nb.tutorials._soft_checks import print_syntax_errors
 print_syntax_errors()
 print("Ready. Your work is kept in this browser only. To keep a copy, use File > Download.")"""
 PACKAGES = ("lfdr_nb", "ipywidgets", "mpmath", "sympy", "rdata", "arro3-io")  # all that it may name
-UPLOAD_PAGE = NBS / "11_guide/02_in_your_browser.ipynb"
+UPLOAD_PAGE = NBS / "12_guide/02_in_your_browser.ipynb"
 SAVE_EVERY = 5  # seconds, so that a reload loses almost nothing
 
 

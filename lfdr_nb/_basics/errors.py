@@ -72,7 +72,7 @@ class LfdrError(ValueError):
 
     Notes
     -----
-    The book explains it in nbs/13_reference/02_limits.ipynb.
+    The book explains it in nbs/14_reference/02_limits.ipynb.
 
     Examples
     --------
@@ -109,7 +109,7 @@ class LfdrWarning(UserWarning):
 
     Notes
     -----
-    The book explains it in nbs/11_guide/03_checks.ipynb.
+    The book explains it in nbs/12_guide/03_checks.ipynb.
 
     Examples
     --------
@@ -209,7 +209,7 @@ def check_not_in_browser(what: str) -> None:
     if IN_BROWSER:
         raise LfdrError(
             f"{what} needs libraries that we do not load in a browser. For a text file, open "
-            "11_guide/02_in_your_browser from the list of files. Otherwise pass arrays, as in "
+            "12_guide/02_in_your_browser from the list of files. Otherwise pass arrays, as in "
             "fit(z=..., chrom=..., pos=...), or install lfdr_nb on your own computer."
         )
 

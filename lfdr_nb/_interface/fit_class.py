@@ -81,7 +81,7 @@ class Fit:
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -270,7 +270,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/08_borrowing/06_two_studies.ipynb.
+        The book explains it in nbs/09_borrowing/06_two_studies.ipynb.
 
         Examples
         --------
@@ -505,7 +505,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/11_guide/01_your_study.ipynb.
+        The book explains it in nbs/12_guide/01_your_study.ipynb.
 
         Examples
         --------
@@ -534,7 +534,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/13_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -622,7 +622,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/07_loci/03_locus_lfdr.ipynb.
+        The book explains it in nbs/08_loci/03_locus_lfdr.ipynb.
 
         Examples
         --------
@@ -689,7 +689,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/07_loci/04_credible_sets.ipynb.
+        The book explains it in nbs/08_loci/04_credible_sets.ipynb.
 
         Examples
         --------
@@ -756,7 +756,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/11_guide/03_checks.ipynb.
+        The book explains it in nbs/12_guide/03_checks.ipynb.
 
         Examples
         --------
@@ -784,7 +784,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/08_borrowing/01_classes.ipynb.
+        The book explains it in nbs/09_borrowing/01_classes.ipynb.
 
         Examples
         --------
@@ -823,7 +823,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/11_guide/01_your_study.ipynb.
+        The book explains it in nbs/12_guide/01_your_study.ipynb.
 
         Examples
         --------
@@ -869,7 +869,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/11_guide/01_your_study.ipynb.
+        The book explains it in nbs/12_guide/01_your_study.ipynb.
 
         Examples
         --------
@@ -931,7 +931,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/13_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -976,7 +976,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/13_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1002,7 +1002,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/13_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1036,7 +1036,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/13_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1089,7 +1089,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/13_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/06_outputs.ipynb.
 
         Examples
         --------
@@ -1148,7 +1148,7 @@ def load(path: AnyPath) -> Fit:
 
     Notes
     -----
-    The book explains it in nbs/13_reference/06_outputs.ipynb.
+    The book explains it in nbs/14_reference/06_outputs.ipynb.
 
     Examples
     --------

@@ -243,7 +243,7 @@ def fit_many(
 
     Notes
     -----
-    The book explains it in nbs/13_reference/07_clusters.ipynb.
+    The book explains it in nbs/14_reference/07_clusters.ipynb.
 
     Examples
     --------

@@ -148,7 +148,7 @@ def fit(
 
     Notes
     -----
-    The book explains it in nbs/11_guide/01_your_study.ipynb.
+    The book explains it in nbs/12_guide/01_your_study.ipynb.
 
     Examples
     --------
@@ -266,7 +266,7 @@ def fit_file(
 
     Notes
     -----
-    The book explains it in nbs/13_reference/05_inputs.ipynb.
+    The book explains it in nbs/14_reference/05_inputs.ipynb.
 
     Examples
     --------
