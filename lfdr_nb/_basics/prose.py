@@ -8,6 +8,7 @@ __all__ = ['quoted']
 # %% ../../nbs/internals/01_basics/04_prose.ipynb #8f1906bc
 def quoted(*claims: tuple[str, float]) -> None:
     """Check that each value rounds to the number that the text gives for it."""
+    mismatches = []
     for text, value in claims:
         number = text.replace(",", "").replace("−", "-").removesuffix("%")
         whole, _, decimals = number.lstrip("+-").partition(".")
@@ -18,4 +19,6 @@ def quoted(*claims: tuple[str, float]) -> None:
         half_a_digit = 0.5001 * 10.0**power  # and a hair more, for a value that lies at the half
         scaled = 100 * float(value) if text.endswith("%") else float(value)
         if not abs(scaled - float(number)) <= half_a_digit:
-            raise AssertionError(f"The text says {text}, but the value is {float(value):.6g}.")
+            mismatches.append(f"The text says {text}, but the value is {float(value):.6g}.")
+    if mismatches:
+        raise AssertionError(" ".join(mismatches))
