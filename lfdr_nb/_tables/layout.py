@@ -76,7 +76,7 @@ def check_text(text: bytes, name: str) -> None:
     """Refuse bytes that are not text."""
     if b"\0" in text:
         raise LfdrError(
-            f"{name} holds binary data. Give delimited text, Parquet or xlsx; unpack a tar "
+            f"{name} holds binary data. Give a table as delimited text, such as CSV. Unpack a tar "
             "archive, and export from R or Stata, first."
         )
 
@@ -213,6 +213,20 @@ def _readings(lines: list[_Line]) -> Iterator[_Reading]:
                 yield _Reading(separator, line, fields, lines[i + 1 : i + 1 + _ROWS_COMPARED])
 
 
+_WORD = re.compile(r"[A-Z]?[a-z]+[.,:;]?")  # which an allele, a gene's symbol or a number is not
+_WORDY = 0.6  # the share of such words in prose; a table's rows are mostly numbers and names
+
+
+def _check_not_prose(rows: list[list[str]], name: str) -> None:
+    """Stop if some rows, cut at their spaces, are mostly words."""
+    is_word = [bool(_WORD.fullmatch(field)) for row in rows for field in row]
+    if sum(is_word) > _WORDY * len(is_word):
+        raise LfdrError(
+            f"{name} does not look like a table of results, since it is mostly words. Give a file "
+            "with a row for each test, and its p-value or statistic."
+        )
+
+
 def _check_widths(lines: list[_Line], name: str, known: set[str]) -> None:
     """Stop if the first line with a header's names is not as wide as its rows."""
     for reading in _readings(lines[:_LINES_BLAMED]):
@@ -221,6 +235,7 @@ def _check_widths(lines: list[_Line], name: str, known: set[str]) -> None:
             continue
         if reading.names():
             return
+        _check_not_prose([line.text.split() for line in lines], name)
         raise LfdrError(
             f"The header of {name}, on line {reading.line.number}, has {len(reading.fields)} "
             f"names, but the rows under it have {width} fields. Mend the header, so that each "
@@ -278,9 +293,12 @@ def find_layout(stream: Any, name: str, expected: Expected) -> Layout:
     lines = _top(stream, name)
     if not lines:
         raise NoRows(f"{name} is empty. Check the step that wrote it.")
-    if expected.header:
-        separator = "\t" if lines[0].text.count("\t") == len(expected.header) - 1 else PADDED
-        return Layout(expected.header, separator, False, lines[0].number - 1, lines[0].start)
+    header = expected.header or expected.header_for([line.text for line in lines])
+    if header:
+        marks = (mark for mark in "\t " if lines[0].text.count(mark) == len(header) - 1)
+        is_regular = not expected.header  # a tool wrote it, and nobody has padded it since
+        separator = next((mark for mark in marks if is_regular or mark == "\t"), PADDED)
+        return Layout(header, separator, False, lines[0].number - 1, lines[0].start)
     bare = _bare_column(lines, name, expected)
     if bare:
         return bare
@@ -288,6 +306,13 @@ def find_layout(stream: Any, name: str, expected: Expected) -> Layout:
         raise NoRows(f"{name} has one line, and no rows under it. Check the step that wrote it.")
 
     best = _best_reading(lines, expected)
+    if best is None:
+        _check_not_prose([line.text.split() for line in lines], name)
+    elif best[0].separator in (" ", PADDED):  # some lines of any text have as many spaces
+        rows, width = best[0].rows, _usual_width(best[0].rows)
+        are_regular = 2 * sum(len(row) == width for row in rows) >= len(rows)
+        if not are_regular:  # a true table may be mostly words too, but its rows are alike
+            _check_not_prose([best[0].fields], name)
     is_doubtful = best is None or _likeness_to_header(best[1], expected) <= 0
     if is_doubtful:
         _check_widths(lines, name, expected.asked | expected.known)

@@ -135,6 +135,7 @@ class Lookup:
 
     result: str | None = None  # the column in which a variant's rows must agree
     as_in_people = True
+    by_phenotype = False  # its keys are those of a gene and a variant together
 
     def __init__(self, columns: Mapping[str, Any], names: Keys, positions: Keys) -> None:
         self.columns = columns

@@ -64,6 +64,7 @@ class Expected(NamedTuple):
     known: frozenset[str] = frozenset()  # the plain names that such a table may have
     suggestive: Callable[[str], bool] = lambda name: False  # whether another name looks like one
     header: tuple[str, ...] = ()  # the columns of a format that has no header
+    header_for: Callable[[list[str]], tuple[str, ...]] = lambda lines: ()  # if its rows show them
 
     @property
     def asked(self) -> set[str]:

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 import unicodedata
 from collections import Counter
@@ -20,8 +21,9 @@ import numpy as np
 import pandas as pd
 
 # %% auto #0
-__all__ = ['String', 'Boolean', 'Float64', 'Float32', 'Int64', 'UInt32', 'UInt64', 'exceptions', 'nth', 'Type', 'Enum', 'Column',
-           'Series', 'Fields', 'Irregular', 'DataFrame', 'concat', 'any_horizontal', 'when', 'scan_csv']
+__all__ = ['String', 'Boolean', 'Binary', 'Duration', 'Float64', 'Float32', 'Int64', 'UInt32', 'UInt64', 'exceptions', 'nth',
+           'Type', 'Enum', 'Column', 'Series', 'Fields', 'Irregular', 'DataFrame', 'concat', 'any_horizontal', 'when',
+           'scan_csv']
 
 # %% ../../nbs/internals/04_tables/09_plain.ipynb #29758943
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Type:
 
 
 String, Boolean = Type(object), Type(bool)
+Binary, Duration = Type(np.bytes_), Type(np.timedelta64)  # which text never holds
 Float64, Float32 = Type(np.float64), Type(np.float32)
 Int64, UInt32, UInt64 = Type(np.int64), Type(np.uint32), Type(np.uint64)
 
@@ -126,6 +129,9 @@ class Series(Column):
         if self.dtype == String:
             return self.each(partial(_number, int if dtype == Int64 else float), dtype)
         return Series(self.values, dtype, self.nulls)
+
+    def new_from_index(self, place: int, length: int) -> Series:
+        return self.gather(np.full(length, place))
 
     def to_physical(self) -> Series:
         return self
@@ -304,6 +310,10 @@ class _Text:
     def split(self, mark: str) -> _Pieces:
         return _Pieces(self.cells, mark)
 
+    def splitn(self, mark: str, n: int) -> Fields:
+        pieces = self.cells.each(lambda cell: [*cell.split(mark, n - 1), *[None] * n], String)
+        return Fields({str(i): pieces.each(itemgetter(i), String) for i in range(n)})
+
     def contains(self, pattern: str) -> Series:
         search = re.compile(pattern).search
         return self.cells.each(lambda cell: search(cell) is not None, Boolean)
@@ -385,6 +395,15 @@ class DataFrame:
     def head(self, n: int) -> DataFrame:
         return self.filter(slice(n))
 
+    def to_dict(self) -> dict[str, Series]:
+        return dict(self._columns)
+
+    def write_csv(self, file: Any, include_header: bool, separator: str) -> None:
+        text = io.StringIO()
+        rows = zip(*self._columns.values(), strict=True)
+        csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
+        file.write(text.getvalue().encode())
+
     def is_duplicated(self) -> Series:
         rows = list(zip(*self._columns.values(), strict=True))
         counts = Counter(rows)
@@ -395,10 +414,12 @@ class DataFrame:
 
 
 def concat(frames: Iterable[DataFrame], how: str = "") -> DataFrame:
-    """Tables of text with the same columns, end to end."""
+    """Tables with the same columns, of the same types, end to end."""
     each = list(frames)
-    cells = {name: [cell for frame in each for cell in frame[name]] for name in each[0].columns}
-    return DataFrame({name: Series(column, String) for name, column in cells.items()})
+    columns = {}
+    for name, dtype in each[0].schema.items():
+        columns[name] = Series([cell for frame in each for cell in frame[name]], dtype)
+    return DataFrame(columns)
 
 
 def any_horizontal(start: bool, first: Series, *others: Series) -> Series:

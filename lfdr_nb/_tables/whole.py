@@ -6,13 +6,16 @@
 from __future__ import annotations
 
 import os
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._basics.arrays import Keys
 from .._basics.errors import LfdrError, disk_errors
-from .cells import Cells
+from .cells import Cells, distinct_cells
 from .engine import pl
 from .names import Expected, first_present, plain
 from .tables import PandasTable, Table, open_table
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['name_keys', 'as_pandas', 'roles_in_pieces', 'read_roles', 'keys_of']
+__all__ = ['name_keys', 'phenotype_keys', 'as_pandas', 'roles_in_pieces', 'read_roles', 'keys_of']
 
 # %% ../../nbs/internals/04_tables/07_whole.ipynb #4f85cdbe
 _SEPARATORS = [":", "_", ",", ";", "-", "|", "/", " "]
@@ -40,6 +43,17 @@ def name_keys(names: pl.Series) -> Keys:
     numbers = compound.str.extract(r"(?:^|[^a-zA-Z])(rs\d+)").fill_null(compound)
     keys[rows.to_numpy()] = numbers.hash().to_numpy()
     return keys
+
+# %% ../../nbs/internals/04_tables/07_whole.ipynb #02f43b68
+def phenotype_keys(names: pl.Series) -> Keys:
+    """A number for each gene or other phenotype. It is 0 where there is none."""
+    values, codes = distinct_cells(names)
+    values = values.str.strip_chars().str.replace(r"^(ENS[A-Z]*\d+)\.\d+$", "${1}")
+    is_missing = values.is_in(["", ".", "NA"]).to_numpy()
+    # A key's low half picks its jackknife block, so it must not depend on the engine's own hash.
+    low = np.fromiter(map(zlib.crc32, map(str.encode, values.to_list())), np.uint64)
+    keys = (values.hash().to_numpy() << np.uint64(32)) | low
+    return np.where(is_missing, np.uint64(0), keys)[codes]
 
 # %% ../../nbs/internals/04_tables/07_whole.ipynb #a2953359
 def as_pandas(table: Any, refusal: str) -> pd.DataFrame:
