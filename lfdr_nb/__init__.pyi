@@ -3,6 +3,7 @@ from . import borrowing as borrowing
 from . import datasets as datasets
 from . import effects as effects
 from . import estimators as estimators
+from . import guarantees as guarantees
 from . import loci as loci
 from . import model as model
 from . import plots as plots
