@@ -13,6 +13,7 @@ from benchmarks.compare import has_r
 from lfdr_nb._basics.arrays import Floats
 from lfdr_nb.datasets import genotypes, ld_scores
 from lfdr_nb.simulations._default_worlds import POWERS, score_precision, score_widths
+from lfdr_nb.simulations._gene_worlds import GENE_WORLDS, score_genes
 from lfdr_nb.simulations._independent_worlds import COVARIATE_WORLDS, score_covariate, score_tail
 from lfdr_nb.simulations._linked_worlds import (
     LD_WORLDS,
@@ -111,6 +112,7 @@ TABLES: dict[str, tuple[Any, Any, int]] = {  # the work, its settings, and the r
         20,
     ),
     "widths": (partial(score_widths, load=genotypes, ashr=ashr_qvalues), [0, *WEAK_TRAITS], 20),
+    "genes": (partial(score_genes, load=genotypes), GENE_WORLDS, 30),
     "precision": (
         partial(score_precision, peers={"IHW": ihw_by_errors, "ashr": ashr_by_errors}),
         POWERS,
@@ -122,6 +124,8 @@ MORE_REPLICATES = {
     ("pairs", "unrelated, with overlap"): 100,
     ("linked_pairs", "a null first trait, with overlap"): 100,
     ("widths", 100): 100,
+    ("genes", 0.0): 100,
+    ("genes", 0.05): 100,
 }
 NEEDS_R = {"calibration": (*PEERS, "ashr"), "faint": (*PEERS, "ashr"), "covariates": ("IHW",)}
 NEEDS_R |= {"widths": ("ashr",), "precision": ("ashr", "IHW")}

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from tqdm import tqdm
 
 import lfdr_nb.simulations
 from .._basics.arrays import cores
@@ -25,6 +24,8 @@ def run_jobs(
     work: Callable[..., list[dict[str, Any]]], jobs: Sequence[tuple[Any, ...]], journal: Path
 ) -> pd.DataFrame:
     """The rows that `work(*job)` gives for every job. `work` must be importable."""
+    from tqdm import tqdm  # here, since a browser reads the stored tables and lacks it
+
     journal.parent.mkdir(parents=True, exist_ok=True)
     log = Journal(journal)
     pool = ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn"))
