@@ -109,7 +109,7 @@ def simulated_gwas(
 
     Notes
     -----
-    The book explains it in nbs/14_reference/08_datasets.ipynb.
+    The book explains it in nbs/14_reference/10_datasets.ipynb.
 
     Examples
     --------

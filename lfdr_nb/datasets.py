@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['prostate', 'cad', 'cad_tail', 'cad_leads', 'phactr1', 'bmi', 'bmi_halves', 'height', 'diabetes', 'ld_scores',
-           'schizophrenia', 'bipolar', 'bmi_giant', 'breast_cancer', 'genotypes', 'genes', 'panel_chr22',
-           'simulated_gwas']
+           'schizophrenia', 'bipolar', 'bmi_giant', 'breast_cancer', 'genotypes', 'geuvadis_people', 'geuvadis',
+           'genes', 'panel_chr22', 'simulated_gwas']
 
 # %% ../nbs/internals/13_datasets/02_datasets.ipynb #c4d0d9b1
 import gzip
@@ -23,6 +23,7 @@ from ._basics.errors import IN_BROWSER, LfdrError, check_not_forked
 from ._loci.genes import human_genes
 from ._simulated_gwas import simulated_gwas  # noqa: F401
 from ._study.ld_scores import european_folder, score_files
+from .loci.cis import Cohort, cis_pairs
 
 _all_ = ["simulated_gwas"]
 
@@ -31,6 +32,7 @@ _MANHPLOT = (
     GITHUB_RAW + "cgrace1978/manhplot/aa1aa5abd2d571a4146c3b15748df9c26a5f1643/inst/extdata/"
 )
 _MAGENPY = GITHUB_RAW + "shz9/magenpy/769cd9404429b1dade1043354c281c36ccb04ab2/magenpy/data/"
+_FASTQTL = GITHUB_RAW + "francois-a/fastqtl/3af620bac046b6e4ec06e26c95c7135e6d415c80/example/"
 _PANEL = "1000G_eur_chr22"
 _CAD = "cad.add.160614.website.txt"
 _CAD_TAIL = "cad.add.160614_manhformat.txt.gz"
@@ -86,6 +88,13 @@ _REMOTES = {
             "bed": "cf332d6d6f90cc530973afaf1bfd43ae933ef9bf8384fb32ab7dba54dac7dbab",
             "bim": "4ebfa331015618bac6be0641903af2698bd1a5472ad4dbd7028a196ceaf5bf24",
             "fam": "49914de00ca0603b336734397f65aa7ff347de498873288cbebbba9ae3139f75",
+        }.items()
+    },
+    **{
+        f"geuvadis_{name}": Remote(_FASTQTL + name, checksum)
+        for name, checksum in {
+            "phenotypes.bed.gz": "cf9a4841c82b51064e62e863fb73894815e296beb0c39dda37effa817822710a",
+            "covariates.txt.gz": "09965fa8439f78cc5b9d766af9b65f3c456e28c55603986d2f6fb3b73c793c49",
         }.items()
     },
     _CAD_TAIL: Remote(
@@ -474,7 +483,15 @@ def breast_cancer() -> pd.DataFrame:
     """
     return _read_r("michailidou19.rda")["michailidou19"].rename(columns=str).reset_index(drop=True)
 
-# %% ../nbs/internals/13_datasets/02_datasets.ipynb #0400b777
+# %% ../nbs/internals/13_datasets/02_datasets.ipynb #6c86f02a
+def _unpacked(bed: bytes, variants: int, people: int) -> NDArray[np.int8]:
+    """The counts of each variant's first allele, with -1 for missing."""
+    packed = np.frombuffer(bed, np.uint8, offset=3)
+    # PLINK packs four people in a byte, from the low bits up.
+    of_byte = np.array([2, -1, 1, 0], np.int8)[(np.arange(256)[:, None] >> [0, 2, 4, 6]) & 3]
+    return of_byte[packed].reshape(variants, -1)[:, :people]
+
+
 def genotypes() -> tuple[pd.DataFrame, NDArray[np.int8]]:
     """GEMMA's HLC example: the SNPs, and their allele counts by person, with -1 for missing.
 
@@ -511,12 +528,70 @@ def genotypes() -> tuple[pd.DataFrame, NDArray[np.int8]]:
         names=["chr", "snp", "pos"],
     )
     people = len(gzip.decompress((folder / "HLC.fam.gz").read_bytes()).splitlines())
-    packed = np.frombuffer(
-        gzip.decompress((folder / "HLC.bed.gz").read_bytes()), np.uint8, offset=3
+    return snps, _unpacked(gzip.decompress((folder / "HLC.bed.gz").read_bytes()), len(snps), people)
+
+# %% ../nbs/internals/13_datasets/02_datasets.ipynb #2d271656
+_LEAST_FREQUENCY = 0.01
+
+
+def geuvadis_people() -> Cohort:
+    """Expression and genotypes on chromosome 22, in 353 Europeans of the GEUVADIS study.
+
+    Returns
+    -------
+    Cohort
+        Its `genes` and its `variants` of at least 1% frequency, with positions in build 37. The
+        arrays `expression`, `genotypes` and `covariates` have a column for each person.
+
+    Notes
+    -----
+    The book explains it in nbs/11_case_studies/06_geuvadis.ipynb.
+
+    Examples
+    --------
+    >>> import lfdr_nb as lfdr
+    >>> lfdr.datasets.geuvadis_people().expression.shape
+    (364, 353)
+    """
+    genes = pd.read_csv(_fetch("geuvadis_phenotypes.bed.gz"), sep="\t")
+    ancestry = pd.read_csv(_fetch("geuvadis_covariates.txt.gz"), sep="\t", index_col=0)
+    names = ["chrom", "variant_id", "centimorgans", "pos", "alt", "ref"]
+    variants = pd.read_csv(_fetch(f"{_PANEL}.bim"), sep=r"\s+", names=names)
+    in_panel = pd.read_csv(_fetch(f"{_PANEL}.fam"), sep=r"\s+", header=None)[1]
+    counts = _unpacked(_fetch(f"{_PANEL}.bed").read_bytes(), len(variants), len(in_panel))
+
+    has_both = in_panel.isin(genes.columns).to_numpy()
+    people, counts = in_panel[has_both], counts[:, has_both]
+    variants["af"] = counts.mean(axis=1) / 2
+    is_common = variants["af"].between(_LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY).to_numpy()
+    return Cohort(
+        pd.DataFrame({"phenotype_id": genes["TargetID"], "pos": genes["end"]}),
+        variants[is_common].drop(columns="centimorgans").reset_index(drop=True),
+        genes[people].to_numpy(),
+        counts[is_common],
+        ancestry.loc[["PC1", "PC2", "PC3"], people].to_numpy(),
     )
-    # PLINK packs four people in a byte, from the low bits up.
-    unpacked = np.array([2, -1, 1, 0], np.int8)[(np.arange(256)[:, None] >> [0, 2, 4, 6]) & 3]
-    return snps, unpacked[packed].reshape(len(snps), -1)[:, :people]
+
+
+def geuvadis() -> pd.DataFrame:
+    """The test of each of those genes against every variant within 1 Mb of its start.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair, with tensorQTL's columns, and the variant's position and alleles.
+
+    Notes
+    -----
+    The book explains it in nbs/11_case_studies/06_geuvadis.ipynb.
+
+    Examples
+    --------
+    >>> import lfdr_nb as lfdr
+    >>> len(lfdr.datasets.geuvadis())
+    293521
+    """
+    return cis_pairs(geuvadis_people())
 
 # %% ../nbs/internals/13_datasets/02_datasets.ipynb #7fa53299
 def genes(build: str = "GRCh37") -> pd.DataFrame:
@@ -534,7 +609,7 @@ def genes(build: str = "GRCh37") -> pd.DataFrame:
 
     Notes
     -----
-    The book explains it in nbs/14_reference/08_datasets.ipynb.
+    The book explains it in nbs/14_reference/10_datasets.ipynb.
 
     Examples
     --------
