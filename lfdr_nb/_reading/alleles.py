@@ -100,10 +100,10 @@ def _as_asked(asked: str, usual: list[str | None], sample: "Cells") -> list[str 
 def find_alleles(sample: "Cells", sign: str | None, asked: str | None = None) -> dict[str, str]:
     """The column of each allele and of the frequency, for a table whose signs are in `sign`."""
     columns, found = list(sample.frame.columns), _by_custom(sample, sign)
-    is_guess = not asked and columns[: len(_MUNGED)] == _MUNGED and "FRQ" in columns
+    may_be_munged = not asked and columns[: len(_MUNGED)] == _MUNGED
     if asked:
         found = _as_asked(asked, found, sample)
-    elif is_guess:
+    elif may_be_munged and "FRQ" in columns:
         found = ["A2", "A1"]
     roles = {role: column for role, column in zip(ALLELE_COLUMNS, found, strict=False) if column}
     if "allele" not in roles:
@@ -115,6 +115,8 @@ def find_alleles(sample: "Cells", sign: str | None, asked: str | None = None) ->
         frequencies += [column for column in columns if re.fullmatch(unnamed, plain(column))]
     for column in frequencies[:1]:
         roles["frequency"] = column
+    # MungeSumstats would have renamed any other column of frequencies.
+    is_guess = may_be_munged and ("FRQ" in columns or "frequency" not in roles)
     return roles | ({"guessed_allele": roles["allele"]} if is_guess else {})
 
 # %% ../../nbs/internals/05_reading/02_alleles.ipynb #691a22bb

@@ -268,7 +268,13 @@ def _around_p(p: Statistic, tests: list[Statistic], sample: StatisticCells) -> C
     return ColumnPlan(p, spares=spares, related=next(related, None))
 
 # %% ../../nbs/internals/05_reading/09_choice.ipynb #bd07efe2
-def _no_statistic(columns: list[str]) -> LfdrError:
+def _no_statistic(sample: StatisticCells) -> LfdrError:
+    columns = sample.columns
+    if not any(map(sample.holds_numbers, columns)):
+        return LfdrError(
+            "This does not look like a table of results, since none of its columns holds "
+            "numbers. Give a file with a row for each test, and its p-value or statistic."
+        )
     sentences = [f"Found no test statistic among the columns {listed(columns)}."]
     likely = likely_tests(columns)
     if likely:
@@ -287,7 +293,7 @@ def _without_p(roles: Roles, df: Freedom, sample: StatisticCells) -> ColumnPlan:
         if (sample.effect(t) < 0).any() or plain(t.column).startswith("t"):
             return ColumnPlan(_with_df(t, df, sample))
     if not roles.statistics:
-        raise _no_statistic(sample.columns)
+        raise _no_statistic(sample)
 
     best, *others = (_with_df(test, df, sample) for test in roles.statistics)
     if not best.level:

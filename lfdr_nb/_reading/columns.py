@@ -6,6 +6,7 @@
 __all__ = ['with_labels', 'read_positions', 'make_plan']
 
 # %% ../../nbs/internals/05_reading/12_columns.ipynb #2fddc349
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -23,17 +24,23 @@ from lfdr_nb._basics.labels import (
 )
 from . import doubts
 from .alleles import find_alleles
-from .carried import CARRIED, unnumbered
+from .carried import CARRIED, NO_COLUMN, unnumbered
 from .choice import choose_sign, choose_statistic, named_statistic, with_p_values
 from .conditions import make_condition
 from .formats import is_position_in, suggests
 from .plan import ColumnPlan, Learnt, RowChoice, Statistic
 from .precision import find_precision, find_sample
 from .roles import MOST_COLUMNS_TRIED, Roles, known_roles, with_unnamed_effects
-from .row_kinds import choose_rows, column_to_watch, explains_repeats
+from lfdr_nb._reading.row_kinds import (
+    choose_rows,
+    column_to_watch,
+    explains_repeats,
+    find_phenotype,
+    gene_column,
+)
 from .unsound import marked, marks_among, possible_marks, rarity_columns
 from .values import StatisticCells, of_other_tests
-from .._tables.cells import GROUPED, Cells, labels_of
+from .._tables.cells import GROUPED, Cells, distinct_cells, labels_of
 from .._tables.engine import pl
 from .._tables.names import column_named
 from ..model.inputs import z_of_zero
@@ -60,7 +67,7 @@ def _in_bases(column: str, sample: Cells) -> bool:
     fractions = np.sum(sample.numbers(column) % 1 > 0)
     return bool(fractions <= len(sample.frame) / 2) or _has_thousands_marks(column, sample)
 
-# %% ../../nbs/internals/05_reading/12_columns.ipynb #7ba5385b
+# %% ../../nbs/internals/05_reading/12_columns.ipynb #9f81b7ce
 _NAMES_SAMPLED = 1000  # enough to tell what kind of names they are
 
 
@@ -114,7 +121,7 @@ def with_labels(
     plan: ColumnPlan, flags: Mapping[str, str], roles: Roles, sample: Cells, of_genes: bool
 ) -> ColumnPlan:
     """The plan, with the columns of positions and names, and those that can be carried."""
-    names = list(roles["id"])
+    names = [column for column in roles["id"] if column != flags.get("phenotype")]
     if not of_genes:  # other tables know a variant by its rs number
         names.sort(key=lambda column: not _holds_rs_numbers(column, sample))
     else:
@@ -133,16 +140,34 @@ def with_labels(
     plan = _with_positions(plan, flags, roles, sample)
     if plan.id is not None:
         plan = replace(plan, rs_numbers=have_rs_numbers(sample.text(plan.id).head(_NAMES_SAMPLED)))
-    return replace(plan, variants=not of_genes and _are_variants(plan, sample))
+    are_variants = "phenotype" in carried or (not of_genes and _are_variants(plan, sample))
+    return replace(plan, variants=are_variants)
+
+# %% ../../nbs/internals/05_reading/12_columns.ipynb #9fa19d1a
+def _cut_at_mark(names: pl.Series) -> tuple[pl.Series, Floats] | None:
+    """The chromosomes and the positions in some names, if all are laid out as the first is."""
+    first = re.match(LOCATED_NAME, next(iter(names.head(1))) or "") if len(names) else None
+    if first is None:
+        return None
+    fields = names.str.splitn(first.string[first.end(1)], 3).struct
+    pos = fields[1].cast(pl.Int64, strict=False)
+    chromosomes, _ = distinct_cells(fields[0])
+    if pos.has_nulls() or not all(re.fullmatch(LOCATED_NAME, f"{c}:1") for c in chromosomes):
+        return None
+    return fields[0], pos.to_numpy().astype(float)
+
+
+def _matched(names: pl.Series) -> tuple[pl.Series, Floats]:
+    place = names.str.extract_groups(LOCATED_NAME).struct
+    return place[0], place[1].cast(pl.Float64, strict=False).to_numpy()
 
 
 def read_positions(cells: Cells, plan: ColumnPlan) -> tuple[Labels, Floats]:
     """Each row's chromosome and position."""
     assert plan.chrom is not None and plan.pos is not None
     if plan.chrom == plan.pos:
-        place = cells.text(plan.pos).str.extract_groups(LOCATED_NAME).struct
-        names = place[0]
-        pos = place[1].cast(pl.Float64, strict=False).to_numpy()
+        as_written = cells.frame[plan.pos].cast(pl.String)
+        names, pos = _cut_at_mark(as_written) or _matched(cells.text(plan.pos))
     else:
         names = cells.frame[plan.chrom]
         pos = cells.whole_numbers(plan.pos) if plan.grouped_pos else cells.numbers(plan.pos)
@@ -209,9 +234,26 @@ def _settled_columns(flags: Mapping[str, str], sample: StatisticCells) -> set[st
     settled = set()
     if flags.get("where", "").strip():
         settled.update(make_condition(flags["where"], sample).columns())
-    if "by" in flags:
-        settled.add(column_named(flags["by"], sample.columns))
+    for role in {"by", "phenotype"} & flags.keys():
+        if flags[role] != NO_COLUMN or role == "by":
+            settled.add(column_named(flags[role], sample.columns))
     return settled
+
+
+def _with_phenotype(
+    flags: Mapping[str, str], plan: ColumnPlan, roles: Roles, sample: StatisticCells
+) -> Mapping[str, str]:
+    """The flags, with the exact column of any phenotypes, whether it was named or is found."""
+    others = {role: name for role, name in flags.items() if role != "phenotype"}
+    if flags.get("phenotype") == NO_COLUMN:
+        return others
+    if "phenotype" in flags:
+        return others | {"phenotype": column_named(flags["phenotype"], sample.columns)}
+    found = find_phenotype(roles, sample, plan.test.column)
+    if found is None and flags.get("likely_phenotype") in sample.columns:  # as in a first study
+        found = flags["likely_phenotype"]
+    is_a_class = "by" in flags and column_named(flags["by"], sample.columns) == found
+    return others if found is None or is_a_class else others | {"phenotype": found}
 
 # %% ../../nbs/internals/05_reading/12_columns.ipynb #340392f5
 def _with_sign(
@@ -259,6 +301,14 @@ def make_plan(
         plan = replace(plan, zero_z=z_of_zero(sample.numbers(plan.verdict.column)))
     of_genes = doubts.is_of_genes(plan, roles, sample)
     plan = _with_sign(plan, roles, sample, of_genes)
+    asked_for_phenotype = "phenotype" in flags
+    if not of_genes or flags.get("phenotype") == NO_COLUMN:
+        flags = _with_phenotype(flags, plan, roles, sample)
+    elif asked_for_phenotype:
+        raise LfdrError(
+            f"This table has one row for each gene already, and {plan.test.column} is the gene's "
+            f"own test. Drop {flag('phenotype')}, and its discoveries are the genes."
+        )
     plan = with_labels(plan, flags, roles, sample, of_genes)
     plan = replace(plan, precision=find_precision(plan, flags, sample))
     plan = replace(plan, sample=find_sample(plan, sample) if plan.pos else ())
@@ -267,7 +317,11 @@ def make_plan(
     watched = column_to_watch(roles, sample)
     if not (keep or notes or watched in settled):
         plan = replace(plan, watched=watched)
-    is_accounted_for = notes or explains_repeats(roles, sample)
+    genes = gene_column(roles, sample)
+    is_in_use = genes in settled or genes == plan.id
+    if not (of_genes or asked_for_phenotype or "phenotype" in flags or is_in_use):
+        plan = replace(plan, unused_genes=genes)
+    is_accounted_for = notes or ("phenotype" not in flags and explains_repeats(roles, sample))
     plan = replace(plan, one_row_each=not is_accounted_for)
     notes += doubts.doubts(plan, flags, roles, sample)
     notes += possible_marks(sample, settled, plan.test.column)

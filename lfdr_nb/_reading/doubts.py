@@ -63,6 +63,8 @@ def has_one_sided_p(plan: ColumnPlan, roles: Roles, sample: StatisticCells) -> b
 
 def _is_joint(plan: ColumnPlan, roles: Roles, sample: StatisticCells) -> bool:
     """Whether each row seems to test several things at once."""
+    if roles.entry.phenotype:  # its count of variants is the gene's, and not the row's
+        return False
     if plan.test.kind == "chi2" and (plan.test.df or 1) > 1:
         return True
     if plan.keep and suggests(plan.keep.value or "", "joint test"):

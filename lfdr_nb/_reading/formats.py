@@ -34,6 +34,7 @@ class Format:
     chrom: str = ""
     pos: str = ""
     id: str = ""
+    phenotype: str = ""  # the gene, if there is a row for each gene and variant
     tests: str = ""  # the values of a TEST column that test the variant, best first
     withdraws: bool = True  # a missing p-value means that the tool withdrew the test
     refused: bool = False
@@ -137,6 +138,35 @@ _MORE_GENETICS = (
 )
 # fmt: on
 
+# %% ../../nbs/internals/05_reading/01_formats.ipynb #db60ed43
+_QTLTOOLS = "https://qtltools.github.io/qtltools/"
+# fmt: off
+_MOLECULAR = (
+    Format("tensorQTL, permutations", "phenotype_id num_var pval_beta", p="pval_beta", beta="slope",
+           id="phenotype_id", lesser="pval_nominal pval_perm pval_true_df", source=_TENSORQTL,
+           note="pval_nominal is the best of many variants, and pval_beta allows for that."),
+    Format("tensorQTL", "phenotype_id pval_nominal slope", p="pval_nominal", beta="slope",
+           se="slope_se", id="variant_id", alleles=("alt variant_id", "ref variant_id"),
+           phenotype="phenotype_id", source=_TENSORQTL),
+    Format("FastQTL and GTEx", "gene_id variant_id pval_nominal", p="pval_nominal", beta="slope",
+           se="slope_se", id="variant_id", alleles=("alt variant_id", "ref variant_id"),
+           phenotype="gene_id", unless="num_var", note="The header may be missing.",
+           source=_GITHUB + "francois-a/fastqtl"),
+    Format("QTLtools", "phe_id var_id nom_pval", p="nom_pval", beta="slope", se="slope_se",
+           chrom="var_chr", pos="var_from", id="var_id", phenotype="phe_id", unless="adj_beta_pval",
+           note="The header may be missing. Use --nominal 1.", source=_QTLTOOLS),
+    Format("Matrix eQTL", "SNP gene t-stat p-value", p="p-value", beta="beta", t="t-stat", id="SNP",
+           phenotype="gene", note="Set the output's threshold to 1.",
+           source=_GITHUB + "andreyshabalin/MatrixEQTL"),
+    Format("Matrix eQTL, from R", "snps gene statistic pvalue", p="pvalue", beta="beta",
+           t="statistic", id="snps", phenotype="gene",
+           source=_GITHUB + "andreyshabalin/MatrixEQTL"),
+    Format("eQTL Catalogue", "molecular_trait_id pvalue", p="pvalue", beta="beta", se="se",
+           id="rsid variant", phenotype="molecular_trait_id", unless="p_beta",
+           source=_GITHUB + "eQTL-Catalogue/eQTL-Catalogue-resources"),
+)
+# fmt: on
+
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #5586979b
 # fmt: off
 _OTHERS = (
@@ -153,12 +183,6 @@ _OTHERS = (
     Format("Seurat", "p_val pct.1 pct.2", p="p_val", beta="avg_log2FC avg_logFC avg_diff",
            note="Export every gene: logfc.threshold = 0 and, for all markers, return.thresh = 1.",
            source=_GITHUB + "satijalab/seurat"),
-    Format("tensorQTL, permutations", "phenotype_id num_var pval_beta", p="pval_beta", beta="slope",
-           id="phenotype_id", lesser="pval_nominal pval_perm pval_true_df", source=_TENSORQTL,
-           note="pval_nominal is the best of many variants, and pval_beta allows for that."),
-    Format("tensorQTL", "phenotype_id pval_nominal slope", p="pval_nominal", beta="slope",
-           se="slope_se", id="variant_id", alleles=("alt variant_id", "ref variant_id"),
-           source=_TENSORQTL),
     Format("LDSC", "SNP A1 A2 Z N", z="Z", source=_GITHUB + "bulik/ldsc"),
     Format("any other table", "",
            p="p pval p_value pv p.value.assoc p_assoc frequentist_add_pvalue gwas_p "
@@ -177,7 +201,7 @@ _OTHERS = (
            pos="pos bp position base_pair_location bp_hg19 pos_b37 pos_b38 chr_pos pos_hg19 "
                "pos_hg38 bp_hg38",
            id="rsid rsids snp snpid markername markerid marker variant_id variant id gene gene_id "
-              "name phenotype_id",
+              "name phenotype_id var_id",
            alleles=("effect_allele ea tested_allele coded_allele risk_allele refA a1 allele1 "
                     "alt",
                     "other_allele non_effect_allele nea oa non_coded_allele a2 a0 allele2 allele0 "
@@ -188,7 +212,7 @@ _OTHERS = (
 # fmt: on
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #13d9bdd2
-FORMATS = (*_GENETICS, *_MORE_GENETICS, *_OTHERS)
+FORMATS = (*_GENETICS, *_MORE_GENETICS, *_MOLECULAR, *_OTHERS)
 GENERIC = FORMATS[-1]
 ROLES = (
     "p",
@@ -250,7 +274,8 @@ _MEANINGS = {
     "share": r"freq|fr[aq]|\b[a-z]{0,2}af\d?\b|info|rsq|\br ?2\b|rate|pct|prop|pip|\bpp|post|lfsr",
     "effect": r"beta|effect|estimate|coef|slope|diff|log ?2? ?f[co]|\blfc\b|cohen|hedges",
     "error": r"\bse\b|\bsem\b|sebeta|err",
-    "gene": r"gene|phenotype|probe|transcript|protein|peptide|feature|trait id",
+    "gene": r"gene|phenotype|phe id|probe|transcript|protein|peptide|feature|trait id",
+    "trait": r"phenotype|trait",
     "mean expression": r"base ?mean|ave ?expr|log ?cpm|\b(mean|avg|average) ?(expr|count|tpm|cpm)",
     "kind of test": r"\b(test|term|variable|predictor|param(eter)?|coefficient)s?$",
     "group": r"\b(model|method|contrast|comparison|group|cluster|trait|tissue|covariate)s?$",
@@ -298,9 +323,41 @@ def likely_tests(columns: Iterable[str]) -> list[str]:
     ]
 
 # %% ../../nbs/internals/05_reading/01_formats.ipynb #4addd5ff
+_OF_QTLTOOLS = (
+    "phe_id phe_chr phe_from phe_to phe_strd n_var_in_cis dist_phe_var var_id var_chr var_from "
+    "var_to nom_pval"
+)
+_HEADERLESS = (
+    f"{_OF_QTLTOOLS} slope best_hit",
+    f"{_OF_QTLTOOLS} r_squared slope best_hit",
+    f"{_OF_QTLTOOLS} r_squared slope slope_se best_hit",
+    "gene_id variant_id tss_distance ma_samples ma_count maf pval_nominal slope slope_se",
+    "gene_id variant_id tss_distance pval_nominal slope",
+    "gene_id variant_id tss_distance pval_nominal",
+)
+_CHANCE = r"0|1|0\.\d+|[\d.]+e-\d+|-?nan|NA"
+_CELL_PATTERNS = {"phe_strd": r"[-+.]", "best_hit": "[01]", "tss_distance": r"-?\d+"}
+_CELL_PATTERNS |= {"nom_pval": _CHANCE, "pval_nominal": _CHANCE, "maf": _CHANCE}
+
+
+def _missing_header(lines: list[str]) -> tuple[str, ...]:
+    """The columns of a tool that writes no header, if these lines are its rows."""
+    rows = [line.split() for line in lines]
+    for names in (layout.split() for layout in _HEADERLESS):
+        if any(len(row) != len(names) for row in rows):
+            continue
+        columns = dict(zip(names, zip(*rows, strict=True), strict=True))
+        checked = ((_CELL_PATTERNS[name], columns[name]) for name in _CELL_PATTERNS.keys() & names)
+        fits = all(re.fullmatch(pattern, cell) for pattern, cells in checked for cell in cells)
+        is_signed = any(cell.startswith("-") for cell in columns.get("tss_distance", "-"))
+        if fits and is_signed:
+            return tuple(names)
+    return ()
+
+
 def study_header(named: Sequence[str] = ()) -> Expected:
     """What to expect of the header of a study, some of whose columns the user has named."""
-    return Expected(named, VOCABULARY, lambda name: suggests(name, "p-value"))
+    return Expected(named, VOCABULARY, lambda name: suggests(name, "p-value"), (), _missing_header)
 
 
 def in_sql(column: str) -> str:

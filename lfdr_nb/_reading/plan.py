@@ -140,6 +140,7 @@ class ColumnPlan:
     two_sided: bool | None = True  # and on one degree of freedom; None if the table cannot say
     effect_has_t: bool = False  # the sign's effect has no standard error, but a t or a z
     watched: str | None = None  # a column that may yet turn out to tell several tests apart
+    unused_genes: str | None = None  # a column that may yet turn out to hold the phenotypes
     one_row_each: bool = False  # nothing in the table gives a variant several rows
     shrunk_already: bool = False  # the effects are smaller than their tests imply
     scored_already: tuple[str, ...] = ()  # the files that have our scores, if not all do

@@ -133,7 +133,8 @@ def find_sample(plan: ColumnPlan, sample: "Cells") -> tuple[Factor, ...]:
     found = _candidates(plan, sample)
     if "people" in found:
         return (Factor("people", found["people"]),)
-    if not found.keys() >= {"error", "frequency"}:
+    # A gene's errors also fall with the strength of the effect, which explains much of its spread.
+    if "phenotype" in plan.carried or not found.keys() >= {"error", "frequency"}:
         return ()
     factors = Factor("error", found["error"]), Factor("per frequency", found["frequency"])
     return factors if _spread(factors, sample) < _spread(factors[:1], sample) else ()

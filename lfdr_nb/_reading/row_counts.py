@@ -314,6 +314,13 @@ def _about_other_rows(rows: RowCounts, plan: ColumnPlan) -> list[LfdrWarning]:
             f"{flag('where')}."
         )
         return [flaw("several_tests", message, of_each_row=True)]
+    if plan.unused_genes and rows.sample.repeats_variants():
+        message = (
+            f"Each variant has several rows, which {plan.unused_genes} may tell apart. If that "
+            f"is the gene that it was tested against, give {flag('phenotype', plan.unused_genes)}. "
+            f"If it is one of a few traits, give {flag('by', plan.unused_genes)}."
+        )
+        return [flaw("several_tests", message)]
     return []
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.arrays import Floats, Keys, Mask, in_threads
+from .._basics.arrays import Floats, Keys, Mask, in_threads, paired
 from .._basics.errors import LfdrError
 from lfdr_nb._basics.labels import (
     Labels,
@@ -221,6 +221,10 @@ class StudyReader:
 
         columns = _named_columns(cells, plan, needs, values.reasons > 0)
         variants = _variants(cells, plan.id, columns.get("chrom"), columns.get("pos"))
+        if "phenotype" in columns:
+            if "pos" not in columns:
+                columns["site"] = variants.astype(float)
+            variants = paired(variants, columns["phenotype"])
         sample = RowSample.of(variants, values.z, columns.get("class"))
         return RowBatch(parsed, cells, *values, columns, share_read, sample)
 

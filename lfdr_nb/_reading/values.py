@@ -182,7 +182,8 @@ def _contradicted(cells: StatisticCells, plan: ColumnPlan, borrowed: Mask) -> Pl
     # Where a checked statistic agreed with its p-value, nothing was borrowed.
     rows = np.flatnonzero(borrowed) if plan.check else np.arange(len(borrowed))
 
-    low, high = np.sort([np.abs(cells.z(test)[rows]) for test in (plan.test, other)], axis=0)
+    first, second = (np.abs(cells.z(test)[rows]) for test in (plan.test, other))
+    low, high = np.minimum(first, second), np.maximum(first, second)
     gross = (high > _STRONG) & np.isfinite(high) & (high > _GROSS_RATIO * low)
     if not plan.check:
         gross &= low < _UNREMARKABLE
