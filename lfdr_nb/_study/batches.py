@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Counts, Floats, Places, scrambled
+from .._basics.arrays import Counts, Floats, Places, paired, scrambled
 from .._basics.errors import LfdrError
 from .._basics.labels import Labels, chromosome_hashes
 from ..estimators.jackknife import BLOCKS, FEWEST_BLOCKS, block_of
@@ -235,15 +235,24 @@ class TestBatch:
 _SMALL_BLOCKS = 5  # times shorter: 2 Mb, which is still beyond most linkage disequilibrium
 
 
-def _sample_sites(chrom: Labels, pos: Floats, classes: Labels) -> SiteSample:
-    hashes = chromosome_hashes(chrom.names)[chrom.codes]
-    known = (pos > 0) & (chrom.codes >= 0) & (classes.codes >= 0)
-    sites = scrambled(pos[known].view(np.uint64) + hashes[known].view(np.uint64))
-    return SiteSample(sites, classes.hashes()[known].view(np.int64)).thinned()
+def _sample_sites(columns: Mapping[str, Any]) -> SiteSample:
+    classes = columns["class"]
+    if "pos" in columns:
+        chrom, pos = columns["chrom"], columns["pos"]
+        sites = pos.view(np.uint64) + chromosome_hashes(chrom.names)[chrom.codes].view(np.uint64)
+        known = (pos > 0) & (chrom.codes >= 0) & (classes.codes >= 0)
+    else:
+        sites = columns["site"].view(np.uint64)
+        known = (sites > 0) & (classes.codes >= 0)
+    if "phenotype" in columns:
+        sites = paired(sites, columns["phenotype"])
+    return SiteSample(scrambled(sites[known]), classes.hashes()[known].view(np.int64)).thinned()
 
 
 def blocks_of(tests: TestBatch, small: bool = False) -> NDArray[np.uint8]:
-    """Each test's block of the genome."""
+    """Each test's block of the genome. With no positions, a gene's variants share one."""
+    if "chrom" not in tests.columns:
+        return (tests.columns["phenotype"] % np.uint64(BLOCKS)).astype(np.uint8)
     chrom = tests.columns["chrom"]
     pos = np.where(chrom.codes < 0, np.nan, tests.columns["pos"])
     return block_of(
@@ -262,12 +271,12 @@ def group_numbers(tests: TestBatch, groups: Sequence[str]) -> Counts:
 
 def summarise(tests: TestBatch, may_be_short: bool = True) -> StudySummary:
     """The Summaries of a batch, by genome block and by class."""
-    chrom, classes = tests.columns.get("chrom"), tests.columns.get("class")
-    if chrom is None:
+    held, classes = tests.columns.keys(), tests.columns.get("class")
+    if not held & {"chrom", "phenotype"}:
         return StudySummary.of(tests.z, tests.signed, labels=classes)
     summaries = StudySummary.of(tests.z, tests.signed, blocks_of(tests), classes)
-    if classes is not None:
-        summaries = replace(summaries, _sites=_sample_sites(chrom, tests.columns["pos"], classes))
+    if classes is not None and held & {"pos", "site"}:
+        summaries = replace(summaries, _sites=_sample_sites(tests.columns))
     if may_be_short and summaries.short:
         return summaries.with_small_blocks(tests.z, tests.signed, blocks_of(tests, small=True))
     return summaries

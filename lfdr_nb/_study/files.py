@@ -206,6 +206,7 @@ class Delivery:
     effects: bool = False  # some table will have them
     loci: bool = False
     names: bool = False  # of every test, for a closer look at the loci
+    hits: bool = False  # their rows, however many they are
 
 # %% ../../nbs/internals/08_study/04_files.ipynb #3a30885f
 def _for_the_spool(tests: TestBatch, needs: Collection[str], wanted: Delivery) -> TestBatch:
@@ -364,7 +365,8 @@ class Passes(Source):
         if self.output:
             self.output.check_length(self.rows)
         self.origin = origin_of(reader, row_counts, self.summaries.pooled().largest)
-        if wanted.loci and self.summaries.by_block.keys() <= {BLOCKS}:  # that of the unplaced
+        is_unplaced = self.summaries.by_block.keys() <= {BLOCKS}
+        if wanted.loci and is_unplaced and "phenotype" not in self.origin.named:
             raise no_positions()
 
     def _map(self, stage: str, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._basics.arrays import Floats, Keys, Mask, chunkwise, in_threads, stacked
+from .._basics.arrays import Floats, Keys, Mask, chunkwise, in_threads, paired, stacked
 from .._reading.alleles import Comparison, both_alleles, compare
 from .batches import TestBatch
 from .._tables.lookup import Lookup, Rows, position_keys
@@ -39,12 +39,16 @@ class _Found(NamedTuple):
     is_test: Mask
 
 
-def _keys_in(tests: TestBatch, way: str, as_in_people: bool) -> Keys:
+def _keys_in(tests: TestBatch, way: str, table: Lookup) -> Keys:
     held, none = tests.columns, np.zeros(len(tests.z), np.uint64)
     if way == "name":
         keys = held.get("key", none)
+    elif "pos" in held:
+        keys = position_keys(held["chrom"], held["pos"], table.as_in_people)
     else:
-        keys = position_keys(held["chrom"], held["pos"], as_in_people) if "pos" in held else none
+        keys = none
+    if table.by_phenotype:
+        keys = paired(keys, held["phenotype"])
     return np.where(np.isnan(tests.z), none, keys)
 
 
@@ -61,7 +65,7 @@ def _compared(table: Lookup, own: Sequence[NDArray[np.uint32]], rows: Rows) -> C
 
 def _find(table: Lookup, way: str, tests: TestBatch) -> _Found:
     index = table.by_name if way == "name" else table.by_position
-    n, keys = len(tests.z), _keys_in(tests, way, table.as_in_people)
+    n, keys = len(tests.z), _keys_in(tests, way, table)
     own, chosen = both_alleles(tests.columns, n), np.full(n, _NO_ROW, np.int32)
     as_written, flipped = np.zeros((2, n), np.int8)
     in_doubt = np.zeros(n, bool)
@@ -109,7 +113,7 @@ _FAIR_SHARE = 0.2  # of what the names found; another build shares far fewer pos
 
 def _lie_elsewhere(table: Lookup, found: _Found, tests: TestBatch) -> bool:
     """Whether the rows that a study's first batch was given are mostly at other positions."""
-    rows, ours = found.rows[: len(tests.z)], _keys_in(tests, "position", table.as_in_people)
+    rows, ours = found.rows[: len(tests.z)], _keys_in(tests, "position", table)
     ours, theirs = ours[rows >= 0], table.positions[rows[rows >= 0]]
     is_placed = (ours != 0) & (theirs != 0)
     return bool(np.sum(is_placed & (ours != theirs)) > np.sum(is_placed) / 2)

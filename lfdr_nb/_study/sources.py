@@ -23,7 +23,7 @@ from lfdr_nb._basics.labels import (
     have_rs_numbers,
     look_like_variants,
 )
-from .._reading.carried import CARRIED, STATISTIC_FLAGS, nth, unnumbered
+from .._reading.carried import CARRIED, NO_COLUMN, STATISTIC_FLAGS, nth, unnumbered
 from .._reading.plan import Factor
 from .._reading.precision import precision_of
 from .batches import OwnRows, StudyTests, TestBatch, summarise
@@ -117,6 +117,8 @@ class Inputs:
             isinstance(precision, str) and precision == "none"
         )
         seeks_precision = roles.pop("precision") is True if is_a_switch else True
+        if isinstance(roles.get("phenotype"), bool) and not roles.pop("phenotype"):
+            roles["phenotype"] = NO_COLUMN
         statistics = (roles.get(role) for role in STATISTIC_FLAGS)
         is_matrix = table is None and any(Shape.of(values).is_matrix for values in statistics)
 
@@ -214,6 +216,16 @@ def _covariate_values(values: Any, name: str) -> Floats:
     return np.array([*(ANSWERS[word.lower()] for word in words.names), np.nan])[words.codes]
 
 
+def _phenotype_columns(values: Any) -> dict[str, Any]:
+    """The keys of some phenotypes in memory, and their names, which no file's row can supply."""
+    from lfdr_nb._tables.engine import pl
+    from lfdr_nb._tables.whole import phenotype_keys
+
+    labels = Labels.of(values)
+    keys = phenotype_keys(pl.Series([*labels.names, ""]))
+    return {"phenotype": keys[labels.codes], "phenotype_name": labels}
+
+
 def _array_columns(tests: TestBatch, arrays: Mapping[str, Any]) -> dict[str, Any]:
     """The named columns that some arguments give."""
     given = {name: values for name, values in arrays.items() if values is not None}
@@ -227,6 +239,8 @@ def _array_columns(tests: TestBatch, arrays: Mapping[str, Any]) -> dict[str, Any
         columns["pos"] = as_floats(given["pos"], "pos").copy()
     if "by" in given:
         columns["class"] = Labels.of(given["by"])
+    if "phenotype" in given:
+        columns |= _phenotype_columns(given["phenotype"])
     if "given" in given:
         columns["given"] = as_floats(given["given"], "given").copy()
     if "precision" in given:
@@ -242,7 +256,9 @@ def with_arrays(
 ) -> Source:
     """The source of some tests, with the columns and names that were given as arrays."""
     columns, rows = _array_columns(tests, arrays), tests.rows
-    variants = origin.variants or "pos" in columns
+    variants = origin.variants or "pos" in columns or "phenotype" in columns
+    if "phenotype" in columns:
+        origin = replace(origin, named={**origin.named, "phenotype": ""})
     if arrays.get("id") is not None:
         rows = replace(rows, ids=np.array(arrays["id"], object))
         variants = variants or look_like_variants(rows.ids[:_NAMES_SAMPLED])
@@ -268,6 +284,8 @@ def read_arrays(inputs: Inputs, needs: Collection[str] = (), one_for_all: bool =
     statistic, shape = flatten({role: inputs.roles.get(role) for role in STATISTIC_FLAGS})
     others = ((role, values) for role, values in inputs.roles.items() if role not in statistic)
     arrays = {role: shape.flattened(role, values) for role, values in others}
+    if isinstance(arrays.get("phenotype"), str) and arrays["phenotype"] == NO_COLUMN:
+        del arrays["phenotype"]
     if arrays.pop("where", None) is not None:
         raise LfdrError(
             "where names columns, so it needs a table. With arrays, put NaN for a test to omit."

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._basics.arrays import stacked
+from .._basics.arrays import paired, stacked
 from lfdr_nb._basics.errors import (
     AnyPath,
     LfdrError,
@@ -26,6 +26,7 @@ from lfdr_nb._basics.errors import (
     reworded,
     template,
 )
+from .._basics.labels import Labels
 from .._loci.table import LOCUS_COLUMNS
 from .._reading.alleles import MATCHING_COLUMNS, both_alleles
 from .._reading.carried import STATISTIC_FLAGS, unnumbered
@@ -74,7 +75,7 @@ def _inherited(flags: Mapping[str, str], fitted: Mapping[str, str], table: Table
                 f"it, or name another with {flag(kind)}."
             )
 
-    of_variants = ("chrom", "pos", "id", "effect_allele")
+    of_variants = ("chrom", "pos", "id", "effect_allele", "phenotype")
     roles = [role for role in of_variants if plain(fitted.get(role, "?")) in present]
     roles.append("where")
     if "test" in present:  # a column of any other name is among what the fit has learnt
@@ -166,6 +167,9 @@ _NO_TABLE = (
 )
 
 
+_GIVEN_PHENOTYPES = "the phenotypes given"  # a column's name, for an array beside a table
+
+
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """The table with each named level of its index in front. Unnamed text is called ""."""
     frame = frame.copy(deep=False)
@@ -180,11 +184,14 @@ def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def open_other(
-    source: Any, first_flags: Mapping[str, str], allele: str | None = None
+    source: Any,
+    first_flags: Mapping[str, str],
+    allele: str | None = None,
+    phenotype: str | None = None,
 ) -> StudyReader:
     """The reader of another study's files or table, by the first's columns if it has them."""
     of_the_first_alone = ("where", "test", "df", "effect_allele")
-    own = _flags({"effect_allele": allele})
+    own = _flags({"effect_allele": allele, "likely_phenotype": phenotype or None})
     flags = {role: name for role, name in first_flags.items() if role not in of_the_first_alone}
     if isinstance(source, str | os.PathLike | list | tuple):
         return open_study(path_list(source), own, flags)
@@ -201,6 +208,9 @@ def _read_cells(
     reader = StudyReader([wrapped], _flags(options))
     batches = reader.batches(wrapped, {*needs, *LOCUS_COLUMNS} - {"rs key"}, row_counts)
     tests = concatenated([TestBatch(b.z, reader.plan.signed, b.columns) for b in batches])
+    if column := reader.plan.carried.get("phenotype"):
+        labels = Labels.of(table.iloc[:, wrapped.columns.index(column)])
+        tests = replace(tests, columns={**tests.columns, "phenotype_name": labels})
     names = None if reader.plan.id is None else wrapped.columns.index(reader.plan.id)
     return tests, origin_of(reader, row_counts, np.fmax.reduce(np.abs(tests.z))), names
 
@@ -212,6 +222,13 @@ def read_table(table: Any, inputs: Inputs, needs: Collection[str] = ()) -> Sourc
     arrays = {role: values for role, values in inputs.roles.items() if role not in options}
     frame = as_pandas(table, _NO_TABLE).copy(deep=False)
     readable = _with_index_as_columns(frame)
+    if "phenotype" in arrays:  # the reader must see it, to know why the variants repeat
+        phenotypes = arrays.pop("phenotype")
+        TestBatch(np.empty(len(frame)), True, index=frame.index).check_aligned(
+            "phenotype", phenotypes
+        )
+        readable[_GIVEN_PHENOTYPES] = np.asarray(phenotypes)
+        options["phenotype"] = _GIVEN_PHENOTYPES
     tests, origin, names = _read_cells(readable, options, needs)
     rows = OwnRows(frame, None if names is None else readable.iloc[:, names].array)
     return with_arrays(replace(tests, index=frame.index, rows=rows), origin, arrays, needs)
@@ -223,7 +240,11 @@ class SecondTable(Lookup):
     result = "z"
 
     def __init__(self, columns: dict[str, Any], signed: bool, origin: Origin) -> None:
-        super().__init__(columns, columns.pop("key"), columns.pop("position"))
+        names, positions = columns.pop("key"), columns.pop("position")
+        if "phenotype" in columns:
+            self.by_phenotype, phenotypes = True, columns.pop("phenotype")
+            names, positions = paired(names, phenotypes), paired(positions, phenotypes)
+        super().__init__(columns, names, positions)
         self.signed, self.origin = signed, origin
 
     @property
@@ -241,7 +262,9 @@ class SecondTable(Lookup):
 def _light(batch: RowBatch) -> dict[str, Any]:
     n, held = len(batch.z), batch.columns
     nothing = np.zeros(n, np.uint64)
-    columns: dict[str, Any] = {name: held[name] for name in ("people", "beta") if name in held}
+    columns: dict[str, Any] = {
+        name: held[name] for name in {"people", "beta", "phenotype"} & held.keys()
+    }
     if "frequency" in held:
         columns["frequency"] = held["frequency"].astype(np.float32)
     columns["z"], columns["key"] = batch.z, held.get("key", nothing)
@@ -252,11 +275,15 @@ def _light(batch: RowBatch) -> dict[str, Any]:
 
 # %% ../../nbs/internals/08_study/03_tables.ipynb #8c951def
 def read_second(
-    source: Any, flags: Mapping[str, str], more: Collection[str] = (), allele: str | None = None
+    source: Any,
+    flags: Mapping[str, str],
+    more: Collection[str] = (),
+    allele: str | None = None,
+    phenotype: str | None = None,
 ) -> SecondTable:
-    """A second study, with any `more` columns. `flags` are the first's, and `allele` its own."""
+    """A second study, with any `more` columns. `allele` is its own, and the rest the first's."""
     try:
-        reader, row_counts = open_other(source, flags, allele), RowCounts()
+        reader, row_counts = open_other(source, flags, allele, phenotype), RowCounts()
         needs = {*MATCHING_COLUMNS, *more}
         with disk_errors("read it"):
             each = (reader.batches(table, needs, row_counts, _light) for table in reader.tables)
@@ -270,6 +297,8 @@ def read_second(
         ) from None
     if len(columns["z"]) == 0:
         raise LfdrError("The second study has no usable test. Check that it is not all missing.")
+    if phenotype is None:  # so the first study's rows are variants
+        columns.pop("phenotype", None)
     return SecondTable(columns, reader.plan.signed, origin)
 
 # %% ../../nbs/internals/08_study/03_tables.ipynb #3ed2e680
@@ -281,6 +310,12 @@ def _check_matching(matching: Matching, table: SecondTable) -> None:
     by_name, by_position = matching.attempts["name"], matching.attempts["position"]
     counts = f"{by_name.found:,} variants match by name, and {by_position.found:,} by position"
     _, found, is_sure = matching.attempts[matching.way]
+    if not is_sure and table.by_phenotype:
+        raise LfdrError(
+            f"The two studies have hardly any pair of gene and variant in common: {counts}. Name "
+            "their genes in the same way, and give both their rs numbers or the positions of one "
+            "build."
+        )
     if not is_sure and by_position.tried and table.positions.any():
         raise LfdrError(
             f"The two studies hardly match: {counts}. Their positions seem to be of different "
@@ -351,7 +386,7 @@ def match_second(
     verdict = 0
     if by_alleles and "frequency" in table.columns:
         verdict = _by_frequencies(matching, table, batches())
-    is_guess = ("guessed_allele" in named) != ("guessed_allele" in table.origin.named)
+    is_guess = named.get("guessed_allele") != table.origin.named.get("guessed_allele")
     if is_guess:
         verdict = verdict or decided.get("by_frequencies", 0)
     in_doubt = by_alleles and (verdict == 0 if is_guess else verdict < 0)

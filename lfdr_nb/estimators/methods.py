@@ -293,7 +293,7 @@ FEWEST_TESTS = 100  # with fewer, even π₀ is known only to about a tenth
 _TOP_HITS = (
     "Cannot fit: this looks like a selection of top hits, by p-value or by effect, or a statistic "
     "on the wrong scale. If the table holds every test up to some p-value, give the number of "
-    f"tests in the whole study with {flag('total-tests')}. Otherwise fit the full file, or score "
+    f"tests in the whole study with {flag('total-tests')}. Otherwise fit the full file. Or score "
     f"these tests with a saved fit ({command('score')}, or Fit.predict)."
 )
 
@@ -308,9 +308,10 @@ def _too_few(summary: Summary) -> LfdrError:
     method = "ml" if summary.is_tail else "mm"
     return LfdrError(
         f"Cannot fit: there are too few tests ({summary.n}; at least {FEWEST_TESTS} are needed). "
-        "An LFDR is learnt from the whole study. Fit the full file; or score these tests with a "
-        f"saved fit ({command('score')}, or Fit.predict); or name a method, such as '{method}', to "
-        "get an answer with warnings."
+        "A model is learnt from the whole study. If these are all its tests, and they are "
+        f"independent, {checks.SUPPORT_LINE} gives LFDRs that need no model. Or score them with a "
+        f"saved fit ({command('score')}, or Fit.predict). Fit the full file if there is one. "
+        f"Or give {flag('method', word=method)} to get an answer with warnings."
     )
 
 
