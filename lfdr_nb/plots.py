@@ -239,6 +239,7 @@ def lfdr_curve(
     *,
     level: float | None = None,
     fdr: float | None = None,
+    band: bool = False,
 ) -> Axes:
     """The LFDR against z, with the threshold for a discovery.
 
@@ -255,6 +256,9 @@ def lfdr_curve(
         level of 0.2 unless `fit_file` was given another.
     fdr : float, optional
         Or else a discovery has a q-value of at most this.
+    band : bool
+        Add a pointwise 95% band round the pooled curve. It shows noise, and takes the model and
+        any inflation as right. With positions, it allows for LD.
 
     Returns
     -------
@@ -272,7 +276,7 @@ def lfdr_curve(
     >>> lfdr.plots.lfdr_curve(fit, level=0.1).get_ylabel()
     'LFDR'
     """
-    return figures.lfdr_curve(fit._result, fit._rule(u, level, fdr), ax)
+    return figures.lfdr_curve(fit._result, fit._rule(u, level, fdr), ax, band)
 
 # %% ../nbs/internals/12_interface/04_plots.ipynb #a7d5827c
 def discoveries(

@@ -29,8 +29,8 @@ from .._interface.fit_class import Fit, load
 from .._interface.fit_many import connect, fit_many
 from .._interface.fitting import FileOptions
 from .._loci.genes import HUMAN_FILES
+from .._results.annotations import annotation_files, read_annotations
 from .._results.files import Run, fitting_files
-from .._results.loci import annotation_files, read_annotations
 from .._views.progress import bars
 from .._views.text import as_text, facts
 from .._writing.safety import check_paths, descriptor
@@ -104,6 +104,8 @@ def _write_extras(args: argparse.Namespace, fit: Fit, choice: dict[str, Any]) ->
     for table, words in _TABLES.items():
         if path := getattr(args, table):
             rows = fit.write(table, path, effects=args.effects, **choice)
+            if fit._result.fitted.phenotypes:
+                words = words.replace("loci", "genes")
             yield f"{path}, with {words.format(rows)}"
         if table == "hits" and args.report:
             fit.report(args.report, title=args.title, tables=_lists_asked_for(args), **choice)
@@ -134,9 +136,12 @@ def fit(args: argparse.Namespace) -> None:
     looks_closer = bool(args.credible_sets or args.known or (args.report and any(named.values())))
     with ExitStack() as spool:
         with _running(args) as how:
-            run = Run(
-                args.output, rule, most_kept=most_kept, loci=lists_loci, names=looks_closer, **how
-            )
+            kept: dict[str, Any] = {
+                "loci": lists_loci,
+                "names": looks_closer,
+                "hits": bool(args.hits),
+            }
+            run = Run(args.output, rule, most_kept=most_kept, **kept, **how)
             fitted = Fit(spool.enter_context(fitting_files(args.files, options, run)))
         choice = {"locus_fdr": args.locus_fdr, "distance": distance}
         data, written = fitted.to_dict(), list[str]()
@@ -144,7 +149,7 @@ def fit(args: argparse.Namespace) -> None:
             if any(named.values()):
                 fitted = fitted.annotate(genes=given.genes, known=given.known, ld_panel=given.panel)
             written.extend(_write_extras(args, fitted, choice))
-            if lists_loci or (args.report and fitted._has_positions()):
+            if lists_loci or (args.report and fitted._has_loci()):
                 table = "credible_sets" if args.credible_sets else "loci"
                 data = fitted.to_dict(tables=[table], **choice)
         finally:  # the fit is worth having even if an extra output fails

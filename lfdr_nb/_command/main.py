@@ -104,6 +104,7 @@ def _reading_flags() -> argparse.ArgumentParser:
         "by": "reference classes, each fitted by itself",
         "covariate": "a number, or a yes or no, that may mark effects; repeat it for several",
         "precision": "how much information each test had, or 'none' (default: found)",
+        "phenotype": "the gene that each variant was tested against, or 'none' (default: found)",
     }.items():
         columns.add_argument(f"--{flag}", metavar="COL", help=meaning)
     reading.add_argument(
@@ -181,7 +182,7 @@ def _add_fit_outputs(fit: argparse.ArgumentParser) -> None:
     _add_verbose(fit)
     fit.add_argument("--report", metavar="FILE", help="write an HTML report")
     fit.add_argument("--save", metavar="FILE", help="save the fit as JSON, for lfdr score")
-    fit.add_argument("--loci", metavar="FILE", help="write the loci that pass a rate of 0.05")
+    fit.add_argument("--loci", metavar="FILE", help="write the loci, or the genes, that pass 0.05")
     fit.add_argument(
         "--locus-distance",
         type=float,
@@ -267,7 +268,7 @@ def parser() -> argparse.ArgumentParser:
     lessons.add_argument("folder", metavar="DIR", help="where to put them")
     lessons.add_argument("--solutions", action="store_true", help="include the solutions")
     lessons.add_argument(
-        "--problems", action="store_true", help="copy the eight longer problems in their place"
+        "--problems", action="store_true", help="copy the nine longer problems in their place"
     )
     return top
 

@@ -21,6 +21,7 @@ from lfdr_nb._fitting.calibration import (
 )
 from .ld_lines import regress_study
 from .options import KINDS, Options
+from .phenotypes import ONLY_SIGNIFICANT, Phenotypes, fit_phenotypes
 from .precision import Precision, sound_half
 from .side import Pooled, Scorer, Side, Study
 from .width import Subject, with_width
@@ -52,6 +53,7 @@ class FittedStudy:
     variants: bool = False  # the tests look like genetic variants
     two_sided: bool | None = True  # and on one degree of freedom; None if the input cannot say
     spreads: dict[str, posterior.Spread | None] = field(default_factory=dict, repr=False)
+    phenotypes: Phenotypes | None = None  # if each test is of a gene and a variant
 
     @property
     def pooled(self) -> Estimate:
@@ -162,7 +164,11 @@ def _calibrate(source: Source, options: Options) -> tuple[Calibration, list[Lfdr
     half = sound_half(source, null) if Precision in options.kinds else None
     faults = replace(null.repair, irregular=False) if half else null.repair
     notes = origin.chosen_by_effect + repair_warnings(faults, given, null.corrected)
-    study = Subject(half or null.corrected, origin.variants, origin.two_sided)
+    has_phenotypes = "phenotype" in origin.named
+    is_selected = has_phenotypes and given.n > 0 and checks.check_selection(null.corrected)
+    if is_selected and settings.method == "auto":
+        raise LfdrError(f"Cannot fit. {ONLY_SIGNIFICANT}")
+    study = Subject(half or null.corrected, origin.variants, origin.two_sided, has_phenotypes)
     regress = partial(regress_study, source, null.corrected)
     null, about_line = with_width(null, study, settings, source, options.ld_scores, regress)
     return null, notes + (about_line or []), half is not None
@@ -188,6 +194,8 @@ def fit_source(source: Source, options: Options) -> FittedStudy:
     settings, ld_scores = options.settings, options.ld_scores
     origin = source.origin
     null, notes, is_explained = _calibrate(source, options)
+    if null.basis == "phenotypes":  # so that no check takes their width for inflation
+        settings = replace(settings, inflation=1.0)
     about_intercept = None
     if null.ld_fit:
         facts = null.ld_fit, null.inflation, settings.inflation is not None
@@ -215,9 +223,14 @@ def fit_source(source: Source, options: Options) -> FittedStudy:
         notes += about_it
     notes += options.notes
     fitted = FittedStudy(settings, null, side, notes, origin.variants, origin.two_sided)
+    found = 0
+    if "phenotype" in origin.named:
+        phenotypes, about_them = fit_phenotypes(source, null, side)
+        fitted = replace(fitted, phenotypes=phenotypes, warnings=notes + about_them)
+        found = phenotypes.n_safe or 0
 
     flaws = flaws_among(notes)
-    if flaws and settings.method == "auto" and fitted.scorer.rough_count(USUAL_RULE):
+    if flaws and settings.method == "auto" and (found or fitted.scorer.rough_count(USUAL_RULE)):
         raise refusal_for(flaws)
     return fitted
 

@@ -15,11 +15,11 @@ import numpy as np
 from .._basics.arrays import Floats, Mask, chunkwise
 from .._basics.errors import LfdrError, flag
 from .._basics.rule import Rule
+from .attaching import attach_second
 from .precision import precision_in_use
 from lfdr_nb._fitting.second_fitting import (
     Band,
     JointFit,
-    attach_second,
     band_numbers,
     fit_second,
     pair_rates,

@@ -43,7 +43,7 @@ class Basis(NamedTuple):
 
 _OWN_SCORES = f"To measure it, give LD scores that suit the study with {flag('ld-scores')}."
 _EUROPEAN = f"To measure it, fit again with a network, or give scores with {flag('ld-scores')}."
-_INSTALLED = "The installed command can measure it, and so may find more."
+_INSTALLED = "The installed command can measure it with LD scores, and so may find more."
 BASES = {
     "given": Basis("given", "the factor was given"),
     "estimate": Basis("histogram", "an estimate was asked for"),
@@ -59,6 +59,7 @@ BASES = {
     ),
     "published": Basis("assumed", "the method is used as it was published"),
     "tail": Basis("assumed", "a tail cannot show its width"),
+    "phenotypes": Basis("assumed", "pairs of genes and variants are wide from their effects"),
     "one-sided": Basis("assumed", "one-sided and joint tests cannot show its width"),
     "selected": Basis("assumed", "a selection of tests cannot show its width"),
     "small": Basis("assumed", "a study of this size is taken to have valid p-values"),
@@ -118,12 +119,15 @@ class Subject(NamedTuple):
     tests: Summary  # whose centre is to show the width
     variants: bool
     two_sided: bool | None
+    has_phenotypes: bool = False
 
 
 def _why_assumed(study: Subject, settings: Settings, null: Calibration) -> str | None:
     """The basis on which a study keeps N(0, 1), if there is one."""
     if settings.is_published:
         return "published"
+    if study.has_phenotypes:
+        return "phenotypes"
     if study.two_sided is False or settings.method == "one-sided":
         return "one-sided"
     if null.summary.n < (FEWEST_TESTS if study.variants else LARGE_STUDY):

@@ -22,8 +22,9 @@ from .._fitting.driver import options_for_scoring, prepare_for_scoring
 from .._fitting.side import SHARED
 from .._loci.table import SAFE_FDR, Loci, locus_rate
 from .._results import saving
+from .._results.annotations import annotation_files, read_annotations
 from .._results.intervals import tail_counts
-from .._results.loci import about_sets, annotation_files, read_annotations
+from .._results.loci import about_sets
 from .._results.result import Result
 from .._study.sources import is_another_table, read_arrays
 from .._views import text
@@ -534,7 +535,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/14_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/08_outputs.ipynb.
 
         Examples
         --------
@@ -595,6 +596,9 @@ class Fit:
         `lead_shrunk_z` and `lead_shrunk_beta` estimate the lead's true effect. All of them allow
         for the lead being the best of its neighbours. With too few leads to learn from, the
         q-value is a conservative one and the others are NaN, and a warning says so.
+
+        A study with a `phenotype` gets a row for each gene instead, strongest first. `locus_p`
+        allows for the number of its variants, `locus_qvalue` is among genes, and there is no LFDR.
 
         Parameters
         ----------
@@ -685,7 +689,7 @@ class Fit:
         DataFrame
             A row for each variant of each set, likeliest first: its locus's `lead`, its `id`,
             `chrom` and `pos`, its `pip`, which is its chance of being the cause, and `neglog10p`.
-            A fit of files reads them again.
+            A gene's set also names its `phenotype`. A fit of files reads them again.
 
         Notes
         -----
@@ -880,14 +884,14 @@ class Fit:
         """
         result, rule = self._result, self._rule(None, level, fdr)
         data = text.as_data(result, rule)
-        if locus_fdr is not None or self._has_positions():
+        if locus_fdr is not None or self._has_loci():
             data = text.with_loci(
                 data, result, result.loci(rule, distance, locus_rate(rule, locus_fdr))
             )
         return methods_text(data, result.fitted, rule, tables)
 
-    def _has_positions(self) -> bool:
-        return self._result.has_positions(self._result.rule)
+    def _has_loci(self) -> bool:
+        return self._result.has_loci(self._result.rule)
 
     def _check_outputs(self, *tables: AnyPath | None, **others: AnyPath) -> None:
         inputs, also_read = getattr(self._result.tests, "paths", ()), list(self._result.also_read)
@@ -931,7 +935,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/14_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/08_outputs.ipynb.
 
         Examples
         --------
@@ -976,7 +980,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/14_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/08_outputs.ipynb.
 
         Examples
         --------
@@ -1002,7 +1006,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/14_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/08_outputs.ipynb.
 
         Examples
         --------
@@ -1036,7 +1040,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/14_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/08_outputs.ipynb.
 
         Examples
         --------
@@ -1089,7 +1093,7 @@ class Fit:
 
         Notes
         -----
-        The book explains it in nbs/14_reference/06_outputs.ipynb.
+        The book explains it in nbs/14_reference/08_outputs.ipynb.
 
         Examples
         --------
@@ -1148,7 +1152,7 @@ def load(path: AnyPath) -> Fit:
 
     Notes
     -----
-    The book explains it in nbs/14_reference/06_outputs.ipynb.
+    The book explains it in nbs/14_reference/08_outputs.ipynb.
 
     Examples
     --------

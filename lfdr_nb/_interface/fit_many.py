@@ -104,6 +104,8 @@ def _fit_one(study: Any, options: Options, run: Run) -> dict[str, Any]:
         return {"error": str(error) or "There was not enough memory."}
     codes = " ".join(w["code"] for w in data["warnings"])
     row = {key: data[key] for key in _COLUMNS} | {"warnings": codes, "scored": _stamp(run.output)}
+    if data["phenotypes"]:
+        row["n_genes"] = data["phenotypes"]["n_safe"]
     if data["ld_score"]:
         row |= {f"ld_{key}": value for key, value in data["ld_score"].items()}
     return row
@@ -239,11 +241,12 @@ def fit_many(
     -------
     DataFrame
         `trait`, `file`, the main keys of `Fit.to_dict`, the warnings' codes, and `error`.
+        Molecular QTL studies add `n_genes`, the number that pass a rate of 0.05.
         With `ld_scores`, also `ld_intercept`, `ld_se`, `ld_ratio` and `ld_n`.
 
     Notes
     -----
-    The book explains it in nbs/14_reference/07_clusters.ipynb.
+    The book explains it in nbs/14_reference/09_clusters.ipynb.
 
     Examples
     --------
@@ -293,8 +296,11 @@ def fit_many(
         _for_the_table({"trait": trait, "file": file} | journal.done[key])
         for trait, file, key in zip(traits, labels, keys, strict=True)
     ]
-    result = pd.DataFrame(rows, columns=columns)
-    result = result.astype(dict.fromkeys(("n", "n_skipped", "n_discoveries"), "Int64"))
+    counts = ["n", "n_skipped", "n_discoveries"]
+    if any("n_genes" in row for row in rows):
+        columns.append("n_genes")
+        counts.append("n_genes")
+    result = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(counts, "Int64"))
     if table:
         write_frame(result, table)
     return result

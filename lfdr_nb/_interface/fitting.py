@@ -65,6 +65,7 @@ def fit(
     precision: Any = None,
     effect_allele: str | None = None,
     second_effect_allele: str | None = None,
+    phenotype: Any = None,
 ) -> Fit:
     """Estimate the local false discovery rate of every test in a study.
 
@@ -129,6 +130,10 @@ def fit(
         How much information each test had, which must be independent of its noise. The prior
         varies with it. By default it is taken from a frequency, a sample size and an imputation
         quality, or a large study's standard error, or a gene's mean expression. False ignores it.
+    phenotype : False, str or array_like, optional
+        In a molecular QTL study, the gene or other phenotype that each variant was tested
+        against. `loci` then lists genes, and the p-values are taken as valid. By default it is
+        found in the output of the usual tools. False treats the rows as one GWAS.
 
     Returns
     -------
@@ -164,7 +169,7 @@ def fit(
     statistic = dict(z=z, chi2=chi2, p=p, neglog10p=neglog10p, beta=beta, se=se, t=t, df=df)
     settings = dict(method=method, bounds=bounds, null=null, inflation=inflation)
     settings |= dict(total_tests=total_tests, ld_scores=ld_scores)
-    rows = dict(chrom=chrom, pos=pos, id=id, test=test, where=where)
+    rows = dict(chrom=chrom, pos=pos, id=id, test=test, where=where, phenotype=phenotype)
     sides = dict(by=by, covariate=covariate, given=given, overlap=overlap, precision=precision)
     sides |= dict(effect_allele=effect_allele, second_effect_allele=second_effect_allele)
     options = Options.of(statistic | settings | rows | sides, table)
@@ -202,6 +207,7 @@ class FileOptions(TypedDict, total=False):
     by: str
     covariate: str | Sequence[str]
     precision: str | bool
+    phenotype: str | bool
     effect_allele: str
     second_effect_allele: str
     test: str
@@ -255,8 +261,9 @@ def fit_file(
         Also write `lfsr`, `shrunk_z`, `shrunk_beta` and `shrunk_sd`, as far as the input allows.
     **options : str
         Column names for `z`, `chi2`, `p`, `neglog10p`, `beta`, `se`, `t`, `df`, `chrom`, `pos`,
-        `id`, `by`, `covariate`, `precision`, `effect_allele` and `second_effect_allele`; the
-        `test` whose rows to use; a condition `where`, as for `fit`; and the `encoding`.
+        `id`, `by`, `covariate`, `precision`, `phenotype`, `effect_allele` and
+        `second_effect_allele`; the `test` whose rows to use; a condition `where`, as for `fit`;
+        and the `encoding`.
 
     Returns
     -------

@@ -83,6 +83,7 @@ class Loci:
             "n_signals": int(self.table["n_signals"].sum()) if panel else None,
             "side_information": self.study.informed and not self.is_cautious,
             "shared": self.study.shared,
+            "n_phenotypes": None,
         }
 
     def warnings(self, about_rates: bool = True) -> list[LfdrWarning]:
@@ -181,10 +182,10 @@ def _merged_in_mhc(clumps: Clumps) -> int:
 
 # %% ../../nbs/internals/07_loci/07_table.ipynb #91c676d7
 _READING_ORDER = """
-    nearest_gene lead position class {allele} {other_allele} {spare_allele}
+    phenotype nearest_gene lead position class {allele} {other_allele} {spare_allele}
     {beta} {odds} {se} standard_error lead_shrunk_beta
     shrunk_odds_ratio shrunk_odds_ratio_low shrunk_odds_ratio_high
-    {p} lead_neglog10p locus_lfdr locus_qvalue known n_signals second_z direction
+    {p} lead_neglog10p locus_p locus_lfdr locus_qvalue known n_signals second_z direction
 """
 
 

@@ -23,6 +23,7 @@ from .._fitting.calibration import Calibration
 from .._fitting.side import RATES, Scorer
 from .._loci.rates import weakest_candidate
 from .._study.batches import SPOOLED_Z, StudyTests, TestBatch, concatenated
+from .._study.phenotypes import PhenotypeTests
 from ..estimators.jackknife import LONGEST_CHROMOSOME
 from ..estimators.summary import BIN_WIDTH
 from ..loci.clumps import check_distance
@@ -50,7 +51,10 @@ class Picked(NamedTuple):
 class Picker:
     """The way to pick the highlights of one study."""
 
-    def __init__(self, null: Calibration, every_lead: bool = False) -> None:
+    def __init__(
+        self, null: Calibration, every_lead: bool = False, genes: PhenotypeTests | None = None
+    ) -> None:
+        self._genes = genes
         summary, root_inflation = null.summary, null.inflation**0.5
         self._second_candidate = weakest_candidate(null.total)
         self._candidate = self._second_candidate * root_inflation
@@ -74,10 +78,15 @@ class Picker:
         steps = np.fmin(_STEPS_PER_UNIT * size, _LAST_STEP).astype(np.intp)
         lots = np.random.default_rng(tests.start).random(len(size), np.float32)
         in_crowd = lots < self._chances.take(steps)
-        if "pos" in tests.columns:
+        has_loci = "pos" in tests.columns and "phenotype" not in tests.columns
+        if self._genes:
+            is_lead = self._genes.are_leads(tests)
+            named |= is_lead & (size >= self._least_named)
+            in_crowd |= is_lead
+        if has_loci:
             named |= size >= self._lead
             in_crowd |= size >= self._candidate
-        if "pos" in tests.columns and "second_z" in tests.columns:  # which may lead a shared locus
+        if has_loci and "second_z" in tests.columns:  # which may lead a shared locus
             could_lead = np.abs(tests.columns["second_z"]) >= self._second_candidate
             named |= could_lead & (size >= self._least_named)
             in_crowd |= could_lead
@@ -97,7 +106,7 @@ def points_of(tests: TestBatch, scorer: Scorer, batch: int | None = None) -> Poi
         known = (tests.columns["chrom"].codes >= 0) & (pos > 0) & (pos < LONGEST_CHROMOSOME)
         points["pos"] = np.where(known, pos, np.nan)
     points |= {name: scorer.score(name, tests) for name in RATES}
-    if "pos" in points:
+    if points.keys() & {"pos", "phenotype"}:
         points |= scorer.about_leads(tests) | {"log_prior": scorer.log_prior(tests)}
     points["named"] = np.full(len(every), batch is not None)
     points["batch"] = np.full(len(every), batch or 0)
@@ -146,10 +155,14 @@ class Highlights:
 
 
 def pick_highlights(
-    study: StudyTests, scorer: Scorer, rule: Rule, every_lead: bool = False
+    study: StudyTests,
+    scorer: Scorer,
+    rule: Rule,
+    every_lead: bool = False,
+    genes: PhenotypeTests | None = None,
 ) -> Highlights:
     """Walk through a study's tests, and pick their highlights."""
-    picker = Picker(scorer.null, every_lead)
+    picker = Picker(scorer.null, every_lead, genes)
 
     def pick(batches: Iterable[TestBatch]) -> list[Picked]:
         each = (picker.pick(tests, scorer.found(rule, tests)) for tests in batches)
@@ -195,6 +208,7 @@ class Region(NamedTuple):
     chrom: str
     centre: float
     points: Points
+    gene: str = ""  # if they were all tested against one
 
 
 def _position_of(name: object, tests: TestBatch) -> tuple[str, float] | None:

@@ -15,10 +15,11 @@ import pandas as pd
 
 from .._basics.arrays import Floats, Mask, Places
 from .._basics.errors import LfdrError, LfdrWarning
-from .._fitting.second_fitting import SAME_STUDY, about_alleles, count_equal, in_line, kind_of
+from .._fitting.attaching import SAME_STUDY, about_alleles, count_equal, in_line, kind_of
 from .._loci.rates import LocusRates
 from .._reading.alleles import ALLELE_COLUMNS, allele_codes
 from .loci import facts_for_loci
+from .phenotypes import names_of_genes
 from .result import Result
 from .._study.batches import OwnRows, TestBatch, concatenated
 from .._study.join import FATES, join
@@ -30,6 +31,7 @@ from .._tables.whole import keys_of, read_roles
 from ..effects.posterior import Prior
 from ..effects.replication import Replication
 from ..loci.clumps import LOCUS_DISTANCE
+from ..loci.points import subset
 from ..model.inputs import as_floats
 from ..model.statistics import p_from_z, z_from_p
 
@@ -116,7 +118,7 @@ def _from_table(
     result: Result, tests: TestBatch, second: Any, allele: str | None
 ) -> tuple[dict[str, Any], list[LfdrWarning]]:
     flags, named = (result.reading or {}).get("flags", {}), result.batches().named
-    table = read_second(second, flags, ("people", "beta"), allele)
+    table = read_second(second, flags, ("people", "beta"), allele, named.get("phenotype"))
     matching, columns, facts = match_second(table, lambda: [tests], tests.signed, named)
     _refuse_cut(table.columns["z"], matching.counts["absent"] / max(len(tests.z), 1))
     ordinary = _identified(result, _ordinary_tests(result))
@@ -144,7 +146,7 @@ def _from_values(result: Result, tests: TestBatch, second: Any) -> dict[str, Any
 # %% ../../nbs/internals/10_results/07_replicating.ipynb #791db107
 def _chances(result: Result, tests: TestBatch, leads: Any, needed: Replication) -> Floats:
     of_variants = result.fitted.effect_scorer().score(needed, tests)
-    if leads is None:
+    if leads is None or result.fitted.phenotypes:
         return of_variants
     points = result.points(result.rule)
     study = facts_for_loci(result.fitted, points, result.given)
@@ -164,7 +166,7 @@ _NORMAL_REACH = 1.96  # standard errors to either side of a 95% interval
 def _neighbourhoods(tests: TestBatch) -> Places:
     each_its_own = np.arange(len(tests.z))
     if "pos" not in tests.columns:
-        return each_its_own
+        return np.unique(tests.columns.get("phenotype", each_its_own), return_inverse=True)[1]
     stretch = tests.columns["chrom"].codes + 1j * (tests.columns["pos"] // _NEIGHBOURHOOD)
     stretch = np.where(np.isnan(stretch), -2 - each_its_own, stretch)
     return np.unique(stretch, return_inverse=True)[1]
@@ -224,6 +226,7 @@ def replicate(
 ) -> tuple[pd.DataFrame, dict[str, Any], list[LfdrWarning]]:
     """A row for each discovery or lead, their totals, and any warnings."""
     same_way, either_way = Replication(p), Replication(p, either_sign=True)
+    result.highlights(result.rule)  # before the loci, whose leads point into them
     leads = None if locus_fdr is None else result.loci(result.rule, LOCUS_DISTANCE, locus_fdr).leads
     is_table = is_another_table(second)
     tests, notes = _named_tests(result, with_rows=is_table), list[LfdrWarning]()
@@ -252,6 +255,10 @@ def replicate(
     passes = np.where(signed, np.sign(tests.z) * new_z, np.abs(new_z)) > z_from_p(p)
 
     columns = {"id" if leads is None else "lead": tests.names(), "z": tests.z, "size": new["size"]}
+    if phenotypes := result.fitted.phenotypes:
+        points = subset(result.points(result.rule), chosen)  # of which the named come first
+        genes = names_of_genes(result.highlights(result.rule), points, phenotypes.column)
+        columns = {"phenotype": genes} | columns
     columns["predicted"] = np.where(signed | np.isnan(new_z), *chances)
     columns["second_z"] = new_z
     columns["replicated"] = pd.arrays.BooleanArray(passes, np.isnan(new_z))

@@ -17,7 +17,7 @@ import numpy as np
 from .._basics.arrays import Floats, Mask
 from .._basics.errors import AnyPath, LfdrError, check_level
 from .._basics.labels import numbers_mean_letters, score_suffix
-from .._basics.rule import USUAL_RULE, Rule
+from .._basics.rule import NO_DISCOVERY, USUAL_RULE, Rule
 from .._fitting.driver import FittedStudy
 from .._fitting.options import KINDS
 from .._fitting.side import EFFECTS, RATES, SHARED, Score, Scorer, lacking, no_second_study
@@ -25,19 +25,26 @@ from .._loci.rates import Annotations, LocusRates, StudyFacts
 from .._loci.regions import SIGNIFICANT_Z
 from .._loci.table import SAFE_FDR, Loci, list_loci, with_own_columns
 from .._reading.alleles import Alleles
+from .annotations import alleles_in, matched, panel_signs, with_panel_rows
 from .highlights import Highlights, Region, pick_highlights, region, volcano_points
 from .intervals import Interval, intervals
 from lfdr_nb._results.loci import (
-    alleles_in,
     credible_sets,
     facts_for_loci,
-    matched,
-    panel_signs,
-    with_panel_rows,
+    in_windows_of,
+)
+from lfdr_nb._results.phenotypes import (
+    GeneList,
+    list_genes,
+    no_annotations,
+    region_of_gene,
+    tests_of,
+    with_gene_numbers,
 )
 from .._study.batches import StudyTests, TestBatch
 from .._study.sources import Source
 from ..estimators.inflation import lambda_gc
+from ..loci.clumps import LOCUS_DISTANCE
 from ..loci.points import Points, subset
 
 if TYPE_CHECKING:
@@ -165,7 +172,13 @@ class Result:
         """The tests worth keeping, with every discovery by this rule among them."""
         self.batches().check_unchanged()
         if self.kept is None or not self.kept.rule.covers(rule):
-            self.kept = pick_highlights(self.batches(), self.fitted.scorer, rule)
+            return self._pick(rule)
+        return self.kept
+
+    def _pick(self, rule: Rule, every_lead: bool = False) -> Highlights:
+        genes = self.fitted.phenotypes.tests if self.fitted.phenotypes else None
+        self.kept = pick_highlights(self.batches(), self.fitted.scorer, rule, every_lead, genes)
+        self._loci.clear()  # since their leads point into the earlier highlights
         return self.kept
 
     def _count(self, rule: Rule) -> Counter[str]:
@@ -231,8 +244,10 @@ class Result:
     def _alleles(self, kept: Highlights, points: Points) -> tuple[Alleles, Alleles]:
         return alleles_in(kept.own_columns(points), self.batches().named, len(points["z"]))
 
-    def has_positions(self, rule: Rule) -> bool:
-        """Whether there are tests with positions, to make loci of."""
+    def has_loci(self, rule: Rule) -> bool:
+        """Whether there are genes to list, or else tests with positions to make loci of."""
+        if self.fitted.phenotypes:
+            return self.fitted.phenotypes.tests is not None
         return self.tests is not None and "chrom" in self.points(rule)
 
     def own_columns(self, rule: Rule, points: Points) -> Points:
@@ -240,7 +255,12 @@ class Result:
         return self.highlights(rule).own_columns(points)
 
     def region(self, centre: object, distance: float, margin: float = 0) -> Region:
-        """Every test near a variant or a position."""
+        """Every test near a variant or a position, or else those of one gene."""
+        if self.fitted.phenotypes:
+            genes = self._genes(self.rule, LOCUS_DISTANCE, SAFE_FDR)
+            if centre not in list(genes.table["phenotype"]):
+                genes = self._genes(self.rule, LOCUS_DISTANCE, 1)
+            return region_of_gene(self.fitted.scorer, self.batches(), genes, centre)
         as_in_people = numbers_mean_letters(self.points(self.rule).get("chrom", ()))
         scorer, study = self.fitted.scorer, self.batches()
         near = region(scorer, study, centre, distance, as_in_people, margin)
@@ -272,7 +292,8 @@ class Result:
             check_level(fdr)
         request = rule, distance, fdr, shared
         if request not in self._loci:
-            self._loci[request] = self._listed(*request)
+            listed = (self._genes if self.fitted.phenotypes else self._listed)(*request)
+            self._loci[request] = listed
         self.batches().check_unchanged()
         return self._loci[request]
 
@@ -300,24 +321,47 @@ class Result:
     def _listed(self, rule: Rule, distance: float, fdr: float | None, shared: bool) -> Loci:
         loci = self._unnamed(rule, distance, fdr, shared)
         if not loci.leads["named"].all():
-            self.kept = pick_highlights(self.batches(), self.fitted.scorer, rule, every_lead=True)
+            self._pick(self.highlights(rule).rule, every_lead=True)
             loci = self._unnamed(rule, distance, fdr, shared)
         own = self.own_columns(rule, loci.leads)
         return replace(loci, table=with_own_columns(loci.table, own, loci.study.columns))
 
+    def _genes(
+        self, rule: Rule, distance: float, fdr: float | None, shared: bool = False
+    ) -> GeneList:
+        phenotypes = self.fitted.phenotypes
+        assert phenotypes
+        tests = tests_of(phenotypes, distance)
+        needed = rule if fdr is None else NO_DISCOVERY  # the discoveries may be millions
+
+        def from_highlights() -> GeneList:
+            points = with_gene_numbers(tests, self.highlights(needed), self.points(needed))
+            study = facts_for_loci(self.fitted, points, self.given)
+            study = replace(study, columns=self.batches().named, shared=shared)
+            return list_genes(phenotypes, study, points, rule, fdr)
+
+        genes = from_highlights()
+        if not genes.leads["named"].all():
+            self._pick(self.highlights(needed).rule, every_lead=True)
+            genes = from_highlights()
+        return genes.named(self.highlights(needed), phenotypes.column)
+
     def shared_loci(self, loci: Loci, named: bool = True) -> Loci:
         """The loci that two studies share, at the rate of another list, or else the usual one."""
         request = self.rule, loci.distance, SAFE_FDR if loci.fdr is None else loci.fdr, True
-        if named or request in self._loci:
+        if named or self.fitted.phenotypes or request in self._loci:
             return self.loci(*request)
         return self._unnamed(*request)  # which never reads a file again
 
     def credible_sets(self, loci: Loci, coverage: float) -> Points:
         """The variants of each locus's credible set."""
-        return credible_sets(self.fitted, self.batches(), loci, coverage)
+        rivals = loci.rivals if isinstance(loci, GeneList) else in_windows_of(loci)
+        return credible_sets(self.fitted, self.batches(), loci, coverage, rivals)
 
     def matched(self, new: Annotations) -> Annotations:
         """This result's annotations, with some new ones that suit it in their place."""
+        if self.fitted.phenotypes:
+            raise no_annotations()
         named = self.highlights(self.rule).named
         new = matched(new, self.batches(), named, self.points(self.rule))
         return replace(self.given, **{name: each for name, each in vars(new).items() if each})

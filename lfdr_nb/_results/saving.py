@@ -28,6 +28,7 @@ from lfdr_nb._basics.errors import (
 from .._fitting.calibration import Calibration, Tail
 from .._fitting.driver import FittedStudy
 from .._fitting.options import KINDS
+from .._fitting.phenotypes import Phenotypes
 from .._fitting.side import Pooled, Side
 from .._fitting.width import BASES, basis_asked_for
 from .._study.batches import StudySummary
@@ -50,7 +51,7 @@ _ADDED: dict[int, dict[str, Any]] = {
     3: {"covariate": None, "small_blocks": {}},
     4: {"tail": None, "ld_fit": None, "variants": False},
     5: {},  # only sides, which know their own keys
-    6: {},  # the basis of the inflation, which follows from the settings
+    6: {},  # any phenotypes, and the basis of the inflation, which follows from the settings
 }
 _TOTALS = ("sum_x", "sum_x2", "lowest", "highest", "signed")
 
@@ -205,6 +206,7 @@ def save(path: AnyPath, fitted: FittedStudy, about: dict[str, Any]) -> None:
         "ld_fit": fitted.null.ld_fit and asdict(fitted.null.ld_fit),
         "variants": fitted.variants,
         "two_sided": fitted.two_sided,
+        "phenotypes": fitted.phenotypes and fitted.phenotypes.facts(),
         "spreads": {
             group: asdict(spread) for group, spread in fitted.fit_spreads().items() if spread
         },
@@ -257,6 +259,7 @@ def _fitted_study(data: dict[str, Any]) -> FittedStudy:
         bool(data["variants"]),
         data.get("two_sided", True),
         _spreads(data.get("spreads", {}), ["", *data["classes"]]),
+        Phenotypes(**data["phenotypes"]) if data.get("phenotypes") else None,
     )
 
 

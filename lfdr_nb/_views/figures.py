@@ -23,6 +23,7 @@ from .._basics.rule import Rule
 from .._fitting.covariates import Covariates, covariate_names
 from .._fitting.second import SecondStudy
 from .._reading.carried import nth
+from .._results.intervals import pooled_band
 from .._results.result import Result
 from .._study.batches import TestBatch
 from . import canvas
@@ -128,7 +129,7 @@ def _draw_null_band(ax: Axes, total: int) -> None:
     # The kth smallest of n uniform values has a beta distribution.
     low, high = (special.betaincinv(ranks, total + 1 - ranks, end) for end in (0.025, 0.975))
     x = -np.log10((ranks - 0.5) / total)
-    label = "its 95% band, which LD widens"
+    label = "its 95% band,\nif independent"
     ax.fill_between(x, -np.log10(low), -np.log10(high), color="0.87", lw=0, zorder=0, label=label)
 
 
@@ -167,7 +168,7 @@ def _lfdr_at(result: Result, z: Floats, group: str = "") -> Floats:
     return result.fitted.scorer.score("lfdr", TestBatch(z, True, {"class": of_one_class}))
 
 
-def lfdr_curve(result: Result, rule: Rule, ax: Axes | None = None) -> Axes:
+def lfdr_curve(result: Result, rule: Rule, ax: Axes | None = None, band: bool = False) -> Axes:
     """The LFDR against z, with the threshold of a rule."""
     ax, fitted, grid = canvas.prepared(ax), result.fitted, _curve_grid([result])
     for name, colour in canvas.class_colours(result).items():
@@ -179,6 +180,10 @@ def lfdr_curve(result: Result, rule: Rule, ax: Axes | None = None) -> Axes:
         if np.isfinite(threshold):
             label = f"{rule} past χ² = {threshold:.1f}"
             ax.axvline(np.sqrt(threshold), color="black", linestyle=":", label=label)
+    if band:
+        label = "95% band, pooled" if fitted.null.summaries.by_class else "95% band"
+        low, high = pooled_band(fitted, grid)
+        ax.fill_between(grid, low, high, color=_colour(result), alpha=0.3, lw=0, label=label)
     if not rule.by_fdr:
         ax.axhline(rule.level, color=COLOURS["null"], linestyle=":")
     canvas.legend_above(ax)
@@ -310,7 +315,7 @@ def overview(result: Result, rule: Rule) -> Figure:
     """The four plots of the model, under a Manhattan plot if there are positions."""
     import matplotlib.pyplot as plt
 
-    layout, height = ("mm;hq;ld", 9) if result.has_positions(rule) else ("hq;ld", 6)
+    layout, height = ("mm;hq;ld", 9) if result.has_loci(rule) else ("hq;ld", 6)
     figure, axes = plt.subplot_mosaic(layout, figsize=(9, height), layout="constrained")
     if "m" in axes:
         manhattan(result, rule, axes["m"])

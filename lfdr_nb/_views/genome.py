@@ -15,10 +15,11 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FuncFormatter
 
 from .._basics.arrays import Floats, Places
-from .._basics.rule import Rule
+from .._basics.rule import NO_DISCOVERY, Rule
 from .._loci.regions import GENOME_WIDE
 from .._loci.table import Loci, locus_rate
 from .._results.loci import facts_for_loci, set_around
+from .._results.phenotypes import GeneList
 from .._results.result import Result
 from . import canvas
 from ..loci.clumps import LOCUS_DISTANCE
@@ -138,6 +139,49 @@ def _names(
         return [gene or name for gene, name in zip(genes, names, strict=True)]
     return names
 
+# %% ../../nbs/internals/11_views/04_genome.ipynb #9ae40db8
+def _names_of_genes(result: Result, genes: GeneList, most: int, labels: canvas.Naming) -> list[Any]:
+    own = list(genes.table["phenotype"][:most])
+    if labels is None:
+        return own
+    leads = subset(genes.leads, np.arange(len(own)))
+    if not isinstance(labels, str):
+        leads["id"] = np.array(own, object)
+    return canvas.names_of(result, NO_DISCOVERY, leads, labels)
+
+
+def _genes(result: Result, genes: GeneList, ax: Axes, leads: int, labels: canvas.Naming) -> Axes:
+    points = genes.every | {"rank": np.arange(len(genes.every["z"]))}
+    if "chrom" in points:
+        points = placed(points)
+        layout = _laid_out(points)
+        x, is_odd = points["pos"] + layout.shifts[points["order"]], points["order"] % 2 == 1
+        xlabel = _mark_chromosomes(ax, layout)
+    else:
+        x = -np.log10((points["rank"] + 0.5) / len(points["rank"]))
+        is_odd, xlabel = np.zeros(len(x), bool), "−log₁₀p expected if all genes are null"
+        ax.plot([0, x.max()], [0, x.max()], color="0.3", ls="--", lw=0.8, label="all null")
+
+    y, listed = points["height"], points["listed"]
+    for chosen, colour in ((~listed & is_odd, "data"), (~listed & ~is_odd, "null")):
+        ax.plot(x[chosen], y[chosen], ".", markersize=4, color=COLOURS[colour], rasterized=True)
+    rule = "a discovery" if genes.fdr is None else f"q-value ≤ {genes.fdr:g}"
+    label = f"genes with {rule} ({len(genes.leads['z']):,})"
+    ax.plot(x[listed], y[listed], ".", ms=5, color=COLOURS["signal"], label=label, rasterized=True)
+    canvas.legend_above(ax)
+
+    names = _names_of_genes(result, genes, leads, labels)
+    name_of = dict(zip(genes.leads["gene"], names, strict=False))
+    top = np.flatnonzero(np.isin(points["gene"], list(name_of)))
+    highest = y.max(initial=1)
+    ax.set_xlabel(xlabel)
+    ax.margins(x=0.02)
+    canvas.scale_heights(ax, highest, "−log₁₀p of the gene", canvas.room_below(names))
+    ax.vlines(x[top], y[top], highest, color="0.6", linewidth=0.5, zorder=0)
+    above_all = np.full(len(top), highest)
+    canvas.name_points(ax, x[top], above_all, [name_of[gene] for gene in points["gene"][top]])
+    return ax
+
 # %% ../../nbs/internals/11_views/04_genome.ipynb #60d09c08
 def manhattan(
     result: Result,
@@ -149,6 +193,8 @@ def manhattan(
 ) -> Axes:
     """−log₁₀p along the genome, with some loci in colour. By default the rule chooses them."""
     loci = loci or result.loci(rule, LOCUS_DISTANCE, locus_rate(rule))
+    if isinstance(loci, GeneList):
+        return _genes(result, loci, canvas.prepared(ax, width=9), leads, labels)
     every_point = result.points(rule)
     points = placed(every_point)
     layout = _laid_out(points)
@@ -258,9 +304,9 @@ def region(
     result: Result, centre: object, rule: Rule, ax: Axes | None = None, distance: float = 250_000
 ) -> Axes:
     """−log₁₀p around one variant or position."""
-    chrom, middle, wider = result.region(centre, distance, margin=LOCUS_DISTANCE)
+    chrom, middle, wider, gene = result.region(centre, distance, margin=LOCUS_DISTANCE)
     fitted, given = result.fitted, result.given
-    study = facts_for_loci(fitted, result.points(result.rule), given)
+    study = facts_for_loci(fitted, result.points(NO_DISCOVERY), given)
     shown = np.flatnonzero(np.abs(wider["pos"] - middle) <= distance)
     points = subset(wider, shown)
     lead = int(points["neglog10p"].argmax())
@@ -274,7 +320,8 @@ def region(
         x, y = members["pos"], members["neglog10p"]
         ax.plot(x, y, "o", markersize=8, mfc="none", mec="black", mew=0.7, label=label)
     draw_threshold(ax, result, rule)
-    highest = points["neglog10p"].max(initial=draw_significance(ax, result))
+    line = 0 if fitted.phenotypes else draw_significance(ax, result)
+    highest = points["neglog10p"].max(initial=line)
     canvas.legend_above(ax)
 
     end = middle + distance if np.isfinite(distance) else points["pos"].max()
@@ -284,6 +331,8 @@ def region(
     ax.plot(*spot, "D", markersize=8, color="none", markeredgecolor="black")
     name = canvas.literal(own_names(points)[lead])
     ax.annotate(name, spot, (0, 8), textcoords="offset points", ha="center", fontsize=8)
+    if gene:
+        ax.set_title(canvas.literal(gene), loc="left", fontsize=9)
     if given.genes:
         _draw_genes(ax, given.genes.on(chrom, study.as_in_people))
     return ax

@@ -16,8 +16,9 @@ from .._fitting.driver import FittedStudy
 from .._loci.panel import least_r2
 from .._loci.regions import ADJOINING
 from .._results.result import check_tables
-from .text import family
+from .text import family, kind_of_tests
 from ..estimators.methods import Estimate, Settings
+from ..loci.groups import STOREY_CUT
 
 # %% ../../nbs/internals/11_views/06_methods_text.ipynb #f9b871c9
 _KARIMNEZHAD = "Karimnezhad 2022, Stat Methods Appl 31:159; arXiv:1909.13307"
@@ -39,7 +40,7 @@ _NULLS = {"mle": "maximum likelihood", "central": "central matching"}
 
 # %% ../../nbs/internals/11_views/06_methods_text.ipynb #4a6df698
 def _about_tests(data: dict[str, Any]) -> list[str]:
-    what = "variants" if data["variants"] else "tests"
+    what = kind_of_tests(data)
     sentences = [
         f"We estimated local false discovery rates (LFDR; {_EFRON_2001}) for {data['n']:,} {what} "
         f"with lfdr_nb {data['version']}."
@@ -163,7 +164,23 @@ def _about_list(loci: dict[str, Any]) -> str:
     return f"The discoveries made {count}, {rate}."
 
 
+def _about_genes(loci: dict[str, Any]) -> list[str]:
+    apart = ", in each class separately" if loci["by_class"] else ""
+    outcome = f"We report {loci['n']:,} at a false discovery rate of {loci['locus_fdr']}."
+    if loci["locus_fdr"] is None:
+        outcome = f"The discoveries fell in {loci['n']:,} of them."
+    return [
+        f"Each of {loci['n_phenotypes']:,} genes was tested by Simes's rule (Simes 1986, "
+        f"Biometrika 73:751) on the p-values of its variants{apart}. Their q-values came from "
+        "Benjamini and Hochberg's rule, with the share of null genes estimated from those with "
+        f"p > {STOREY_CUT:g} (Storey et al. 2004, J R Stat Soc B 66:187).",
+        outcome,
+    ]
+
+
 def _about_loci(loci: dict[str, Any], fitted: FittedStudy) -> list[str]:
+    if loci["n_phenotypes"]:
+        return _about_genes(loci)
     if loci["locus_fdr"] is None and loci["n"] == 0:
         return []
     sentences = [_about_clumping(loci), _about_list(loci)]
@@ -186,18 +203,22 @@ def _about_discoveries(data: dict[str, Any], fitted: FittedStudy, rule: Rule) ->
 
 def _about_shared(shared: dict[str, Any]) -> str:
     rate = "from each lead's estimated chance of a true association in both"
-    if shared["rates"] == "cautious":
+    if shared["n_phenotypes"]:
+        rate = "by the same rule on the larger of each gene's two p-values"
+    elif shared["rates"] == "cautious":
         rate = f"by {_CAUTIOUS} on the larger of each lead's two p-values"
+    what = "genes" if shared["n_phenotypes"] else "loci"
     return (
-        f"The number of loci that the studies shared was {shared['n']:,}, at a false discovery "
+        f"The number of {what} that the studies shared was {shared['n']:,}, at a false discovery "
         f"rate of {shared['locus_fdr']:g}, {rate}."
     )
 
 
 def _about_sets(data: dict[str, Any]) -> str:
     study = ", from the first study alone" if data["given"] else ""
+    whose = "gene's" if data["phenotypes"] else "locus's"
     return (
-        "Each locus's 95% credible set assumed one causal variant, and used approximate Bayes "
+        f"Each {whose} 95% credible set assumed one causal variant, and used approximate Bayes "
         f"factors (Wakefield 2009, Genet Epidemiol 33:79){study}."
     )
 

@@ -26,6 +26,7 @@ from .._basics.rule import Rule
 from .._fitting.side import p_text
 from .._loci.table import SAFE_FDR, Loci, locus_rate
 from .._results.highlights import Place
+from .._results.phenotypes import GeneList
 from .._results.result import Result
 from . import figures
 from .genome import manhattan, region
@@ -38,6 +39,7 @@ from lfdr_nb._views.text import (
     about_shared,
     as_data,
     facts,
+    kind_of_tests,
     with_loci,
     worth_showing,
 )
@@ -143,8 +145,28 @@ def _effect_columns(table: Points, roles: Mapping[str, str]) -> dict[str, Column
     return columns | {"Odds ratio, corrected": _column(texts, table["shrunk_odds_ratio"])}
 
 
+def _every_gene(genes: GeneList, p: str) -> Table:
+    table = genes.table
+    columns = {"Gene": _column(list(table["phenotype"]))}
+    if "class" in table:
+        columns["Class"] = _column(list(table["class"]))
+    columns["Lead"] = _column(own_names(table, "lead", "lead_pos"))
+    if "position" in table:
+        columns["Position"] = _column(list(table["position"]))
+    columns["Variants"] = _numbers(table["n_variants"], ",")
+    columns[f"Lead's {p}"] = _p_values(table["lead_neglog10p"])
+    columns["Gene's p"] = _p_values(table["locus_neglog10p"])
+    columns["q-value"] = _numbers(table["locus_qvalue"])
+    if "second_z" in table:
+        columns["Second z"] = _numbers(table["second_z"], ".1f")
+    heading = "Shared genes" if genes.study.shared else "Genes"
+    return _table(f"{heading} ({len(table['lead']):,})", columns)
+
+
 def every_locus(loci: Loci, p: str) -> Table:
     """All the loci of a list, strongest first."""
+    if isinstance(loci, GeneList):
+        return _every_gene(loci, p)
     order = np.argsort(-loci.table["lead_neglog10p"], kind="stable")
     table = subset(loci.table, order)
     table.pop("genes", None)  # there can be hundreds, and the table of loci has them
@@ -228,6 +250,8 @@ If the study's statistics are inflated, more of these discoveries are false than
 histogram cannot tell inflation from many small effects. These results take what is left after
 any correction as signal.{% if data.variants %} LD score regression can settle it.{% endif %}</p>
 {% elif data.null_width == "widened" %}<p>To be safe, {{ about_null }}</p>
+{% elif data.phenotypes and data.inflation_from == "assumed" %}
+<p>The p-values were taken as valid. If they are inflated, more genes are false than stated.</p>
 {% elif not data.warnings %}<p>No check gave a reason to doubt these results.</p>{% endif %}
 {{ show(opening) }}
 {% for heading, header, rows in tables %}<h3>{{ heading }}</h3><div class="scroll long"><table>
@@ -238,6 +262,8 @@ any correction as signal.{% if data.variants %} LD score regression can settle i
 <p>A test's local false discovery rate (LFDR) is the posterior probability of its null
 hypothesis: the chance that it has no effect, given its statistic.
 Its q-value is the share that is expected to be false in the list that ends with it.</p>
+{% if data.phenotypes %}<p>A gene is null if none of its variants has an effect on it. The estimates
+and the checks below describe the pairs.</p>{% endif %}
 <h2>What was read and estimated</h2>
 <table class="facts">
 {% for label, text in lines %}<tr><th>{{ label }}</th><td>{{ text }}</td></tr>{% endfor %}
@@ -301,7 +327,7 @@ def _of_the_model(result: Result, rule: Rule) -> list[_Picture]:
 
 # %% ../../nbs/internals/11_views/07_report.ipynb #c3c5f64c
 def _found_tests(data: dict[str, Any]) -> tuple[str, str]:
-    words = f"of {data['n']:,} {'variants' if data['variants'] else 'tests'}"
+    words = f"of {data['n']:,} {kind_of_tests(data)}"
     if data["tail"]:
         words += f", which are the strongest of {data['tail']['total_tests']:,},"
     return f"{data['n_discoveries']:,}", f"{words} are discoveries, {about_discoveries(data)}"
@@ -309,9 +335,10 @@ def _found_tests(data: dict[str, Any]) -> tuple[str, str]:
 
 def _found_loci(loci: dict[str, Any]) -> list[tuple[str, str]]:
     """The loci, led by those that are safe to report if the list was not chosen for that."""
-    findings = [(f"{loci['n']:,}", f"{'locus' if loci['n'] == 1 else 'loci'} {about_loci(loci)}")]
+    one, several = ("gene", "genes") if loci["n_phenotypes"] else ("locus", "loci")
+    findings = [(f"{loci['n']:,}", f"{one if loci['n'] == 1 else several} {about_loci(loci)}")]
     if loci["locus_fdr"] is None:
-        subject = "locus is" if loci["n_safe"] == 1 else "loci are"
+        subject = f"{one} is" if loci["n_safe"] == 1 else f"{several} are"
         words = f"{subject} safe to report, at a false discovery rate of {SAFE_FDR:.0%}."
         findings.insert(0, (f"{loci['n_safe']:,}", words))
     if loci["n_new"] is not None:
@@ -324,6 +351,9 @@ _VARIANTS_NAMED = 5
 
 
 def _of_the_loci(result: Result, rule: Rule, loci: Loci) -> list[_Picture]:
+    if isinstance(loci, GeneList):
+        caption = "Each point is a gene, at a height that allows for the number of its variants."
+        return [_picture(partial(manhattan, result, rule, loci=loci), caption, wide=True)]
     genes, panel = result.given.genes, result.given.panel
     coloured = "Discoveries" if loci.fdr is None else "The listed loci"
     named = _GENES_NAMED if genes else _VARIANTS_NAMED
@@ -345,7 +375,7 @@ def _title(data: dict[str, Any]) -> str:
     files = (data["reading"] or {}).get("files", [])
     name = os.path.basename(files[0]) if files else ""
     if "." not in name:  # a table in memory, or a stream
-        return f"A study of {data['n']:,} {'variants' if data['variants'] else 'tests'}"
+        return f"A study of {data['n']:,} {kind_of_tests(data)}"
     return name if len(files) == 1 else f"{name} and {len(files) - 1} more"
 
 # %% ../../nbs/internals/11_views/07_report.ipynb #76ff2634
@@ -364,7 +394,7 @@ def write_report(
     p = "p, uncorrected" if is_corrected else "p"
     findings = [_found_tests(data)]
     opening, tables = list[_Picture](), []
-    if loci is None and result.has_positions(rule):
+    if loci is None and result.has_loci(rule):
         loci = result.loci(rule, distance, locus_rate(rule))
     if loci:
         data = with_loci(data, result, loci)
@@ -374,7 +404,7 @@ def write_report(
     if loci and result.can_share:
         findings.insert(-1, (f"{data['shared_loci']['n']:,}", about_shared(data["shared_loci"])))
         tables.append(every_locus(result.shared_loci(loci), p))
-    if result.tests is not None:
+    if result.tests is not None and not isinstance(loci, GeneList):
         tables.append(top_tests(result, rule, loci, p))
 
     page = jinja2.Template(_PAGE, autoescape=True).render(
@@ -389,6 +419,7 @@ def write_report(
             line
             for line in facts(data)
             if line[0] not in ("Warning", "Tail", "Loci", "New", "Shared", "Found")
+            and not (line[0] == "Genes" and isinstance(loci, GeneList))
         ],
         p_below="p below, corrected" if is_corrected else "p below",
         tail=[

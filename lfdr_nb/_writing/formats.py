@@ -123,11 +123,8 @@ def spelt(values: Floats, mark: str) -> pl.Series:
     rows = _digits([values], " ", mark)[:, 1:].copy()
     unsigned = rows[:, 0] == 0
     rows[unsigned] = np.roll(rows[unsigned], -1, axis=1)  # padding may only come last
-    return (
-        pl.Series(rows.view(f"S{rows.shape[1]}").ravel().tolist(), dtype=pl.Binary)
-        .cast(pl.String)
-        .replace("", None)
-    )
+    digits = rows.view(f"S{rows.shape[1]}").ravel().tolist()
+    return pl.Series([cell.decode() or None for cell in digits], dtype=pl.String)
 
 # %% ../../nbs/internals/06_writing/02_formats.ipynb #8f8e0640
 _MEMBER_TEXT = 60_000  # bytes; a member must fit in 65,536 even if its text does not shrink
@@ -251,6 +248,8 @@ def write_parquet(
 def as_text(frame: pl.DataFrame) -> pl.DataFrame:
     """Lists, structs and bytes from Parquet, spelt out for formats that have no such cells."""
     awkward = [s for s in frame if s.dtype.is_nested() or s.dtype in (pl.Binary, pl.Duration)]
+    if not awkward:
+        return frame
     return frame.with_columns(
         pl.Series(s.name, [v if v is None else str(v) for v in s.to_list()], pl.String)
         for s in awkward
