@@ -68,6 +68,39 @@ def two_studies(seed=0, n=30_000, overlap=0, shares=(0.01, 0.01, 0.03)):
     return pd.DataFrame(first), pd.DataFrame(second), effects
 
 
+GENES, EACH = 120, 100
+
+
+def simulated_pairs(seed=0, share=3):
+    """Windows overlap, and every `share`-th gene has a peak at its middle variant."""
+    rng = np.random.default_rng(seed)
+    gene, offset = np.divmod(np.arange(GENES * EACH), EACH)
+    chrom, place = 1 + gene // 40, gene % 40 * 30 + offset
+    peak = np.where(gene % share == 0, 3 + gene % 7, 0) if share else 0
+    t = rng.normal(peak * np.exp(-abs(offset - 50) / 2))
+    pos = 1000 * (1 + place)
+    return pd.DataFrame(
+        {
+            "gene": [f"ENSG{i:011}.3" for i in gene],
+            "variant": [f"chr{c}_{p}_A_G_b38" for c, p in zip(chrom, pos, strict=True)],
+            "rs": [f"rs{c}{p}" for c, p in zip(chrom, pos, strict=True)],
+            "chrom": chrom,
+            "pos": pos,
+            "distance": 1000 * (offset - 50),
+            "p": 2 * stats.t.sf(abs(t), 200),
+            "t": t,
+            "slope": t / 10,
+            "se": 0.1,
+            "maf": 0.3,
+            "count": 120,
+            "strand": "+",
+            "zero": 0,
+            "ref": "A",
+            "alt": "G",
+        }
+    )
+
+
 def text(table, separator="\t", **options):
     return table.to_csv(sep=separator, index=False, lineterminator="\n", **options)
 

@@ -212,7 +212,7 @@ def test_false_sign_rates_hold_where_pi0_is_uncertain():
 @pytest.mark.parametrize("name", ["lfdr score", "--where", "lfdr many --p"])
 def test_a_users_words_are_never_taken_for_ours(name):
     with pytest.raises(lfdr.LfdrError) as caught:
-        lfdr.fit(pd.DataFrame({name: ["a", "b"]}))
+        lfdr.fit(pd.DataFrame({name: ["a", "b"], "size": [10, 20]}))
     assert repr(name) in str(caught.value) and "z=, chi2=" in str(caught.value)
     assert repr(name) in caught.value.written and "--z, --chi2" in caught.value.written
 

@@ -84,6 +84,14 @@ def test_each_direction_is_right_or_withheld(first, tool):
         signs_agreeing(fit, laid_out(LAYOUTS[tool], Y, rng, dropped=0.5))
 
 
+@pytest.mark.parametrize("tool", ["MungeSumstats", "its double"])
+def test_with_no_frequencies_that_layout_gives_signs_only_once_its_allele_is_named(first, tool):
+    second = laid_out(LAYOUTS[tool].replace("FRQ=f", ""), Y, np.random.default_rng(1))
+    assert signs_agreeing(first, second) == 0
+    allele = "A2" if tool == "MungeSumstats" else "A1"
+    assert signs_agreeing(first, second, second_effect_allele=allele) > 150
+
+
 def test_reversed_labels_give_no_direction_until_the_allele_is_named(cli):
     rng = np.random.default_rng(2)
     one, two = laid_out(PLAIN, X, rng), laid_out("SNP=id A1=o A2=e freq=f Z=z", Y, rng)
