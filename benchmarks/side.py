@@ -1,4 +1,4 @@
-"""Time the fits that use annotations, covariates or a second study, and store times and memory."""
+"""Time the fits with annotations, covariates, a second study or genes, and store the results."""
 
 import argparse
 import compileall
@@ -24,6 +24,8 @@ GIVEN = "score file, given a second"
 SETS, PANEL = "loci, genes, sets, report", "loci, genes, sets, report, panel"
 PAIR, MASHR, QUICK_MASHR = "two studies in memory", "R mashr", "R mashr, fitted to a tenth"
 PAIR_TESTS = 200_000
+LONG_GWAS, GENES = "score file, as long as the eQTL study", "score eQTL file, genes"
+GENE_SETS = "eQTL file, genes, sets, report"
 
 # Each target is a ratio of medians from this run: (ours, baseline, largest ratio).
 TARGETS = [
@@ -32,8 +34,10 @@ TARGETS = [
     (GIVEN, "score file", 2.4),
     (FIVE, ONE, 2),
     (PAIR, MASHR, 1 / 20),
+    (GENES, LONG_GWAS, 1.5),
+    (GENE_SETS, LONG_GWAS, 1.5),
 ]
-MOST_MEGABYTES = {SETS: 700, PANEL: 800, GIVEN: 900, FIVE: 800}
+MOST_MEGABYTES = {SETS: 700, PANEL: 800, GIVEN: 900, FIVE: 800, GENES: 1000, GENE_SETS: 1000}
 
 
 def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
@@ -66,16 +70,31 @@ def prepare(folder: Path, rows: int) -> dict[str, Command | None]:
     }
 
 
+def prepare_genes(folder: Path, rows: int) -> dict[str, Command | None]:
+    """Write a molecular QTL study and a GWAS of one length, and return their tasks."""
+    gwas, pairs, out = folder / "long.tsv", folder / "pairs.tsv", folder / "out"
+    measure([*TASK, "make_file", gwas, rows])
+    measure([*TASK, "make_genes", pairs, rows])
+    genes = [LFDR, "fit", pairs, "--json", "--loci", out / "genes.tsv"]
+    return {
+        LONG_GWAS: [LFDR, "fit", gwas, "--json", "-o", out / "scored.tsv"],
+        GENES: [*genes, "-o", out / "scored.tsv"],
+        GENE_SETS: [*genes, "--credible-sets", out / "sets.tsv", "--report", out / "r.html"],
+    }
+
+
 def main() -> None:
     """Run the benchmark, print each target, and write the results."""
     flags = argparse.ArgumentParser(description=__doc__)
     flags.add_argument("--rows", type=int, default=9_455_777)
+    flags.add_argument("--gene-rows", type=int, default=50_000_000, help="2,500 for each gene")
     flags.add_argument("--repeats", type=int, default=3)
     flags.add_argument("--output", type=Path, default=HERE.parent / "data/benchmark_side.json")
     args = flags.parse_args()
     compileall.compile_dir(HERE.parent / "lfdr_nb", quiet=1)  # as pip does when it installs
     with tempfile.TemporaryDirectory() as name:
         runs = run_all(prepare(Path(name), args.rows), args.repeats, Path(name, "out"))
+        runs |= run_all(prepare_genes(Path(name), args.gene_rows), args.repeats, Path(name, "out"))
 
     tasks = {name: digest(done) for name, done in runs.items()}
     timed = {name: task for name, task in tasks.items() if isinstance(task, dict)}
@@ -93,7 +112,8 @@ def main() -> None:
     if MASHR not in timed and args.output.exists():  # these three are compared only with each other
         earlier = json.loads(args.output.read_text(encoding="utf-8"))["tasks"]
         tasks |= {name: earlier[name] for name in (PAIR, MASHR, QUICK_MASHR)}
-    results = {"machine": machine(), "rows": args.rows, "pair_tests": PAIR_TESTS, "tasks": tasks}
+    results = {"machine": machine(), "rows": args.rows, "pair_tests": PAIR_TESTS}
+    results |= {"gene_rows": args.gene_rows, "tasks": tasks}
     args.output.write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
 
 

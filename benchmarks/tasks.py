@@ -116,6 +116,38 @@ def make_second(path: str, output: str) -> dict[str, Any]:
     return {}
 
 
+def make_genes(path: str, n: str) -> dict[str, Any]:
+    """A simulated molecular QTL study in GTEx's layout. Of its genes, 30% have a peak."""
+    import numpy as np
+    import polars as pl
+    from scipy import special
+
+    each, step, rng = 2500, 1000, np.random.default_rng(0)  # variants, and how far windows move
+    with open(path, "wb") as file:
+        for first in range(0, int(n) // each, 400):
+            gene = np.arange(first, min(first + 400, int(n) // each))
+            offset = np.arange(each) - each // 2
+            peak = rng.normal(0, 4, len(gene)) * (rng.random(len(gene)) < 0.3)
+            z = rng.normal(peak[:, None] * np.exp(-np.abs(offset) / 50)).ravel()
+            gene, offset = gene.repeat(each), np.tile(offset, len(gene))
+            error, maf = rng.uniform(0.05, 0.2, len(z)), rng.uniform(0.01, 0.5, len(z))
+            places = pl.DataFrame({"gene": gene, "chrom": 1 + gene // 1000})
+            places = places.with_columns(pos=200 * (gene % 1000 * step + offset + each))
+            table = places.select(
+                gene_id=pl.format("ENSG{}.1", pl.col("gene").cast(pl.String).str.zfill(11)),
+                variant_id=pl.format("chr{}_{}_A_G_b38", "chrom", "pos"),
+                tss_distance=200 * offset,
+                ma_samples=(900 * maf).astype(int),
+                ma_count=(1000 * maf).astype(int),
+                maf=maf.round(6),
+                pval_nominal=pl.Series(2 * special.stdtr(480, -np.abs(z))).round_sig_figs(6),
+                slope=(z * error).round(6),
+                slope_se=error.round(6),
+            )
+            table.write_csv(file, separator="\t", include_header=first == 0)
+    return {}
+
+
 def make_pair(path: str) -> dict[str, Any]:
     """Two simulated studies of independent tests, as raw doubles, and which are non-null."""
     import numpy as np
