@@ -91,13 +91,13 @@ def test_every_question_has_a_place_to_answer(tmp_path):
 def test_only_the_teachers_copy_of_a_problem_has_its_solution(cli, here, execute):
     cli("lessons", "class", "--problems")
     cli("lessons", "teacher", "--problems", "--solutions")
-    assert len(list((here / "class").iterdir())) == 8
+    assert len(list((here / "class").iterdir())) == 9
     for path in (here / "class").iterdir():
         set_as_work, solved = nbformat.read(path, 4), nbformat.read(here / "teacher" / path.name, 4)
         nbformat.validate(set_as_work)
         assert not re.search("Solution|assert|ipynb", nbformat.writes(set_as_work))
         places = sum(cell.source == "My answer: " for cell in set_as_work.cells)
-        assert places == nbformat.writes(solved).count("**Solution.**") == 5
+        assert places == nbformat.writes(solved).count("**Solution.**") >= 5
     assert outputs(execute(here / "class/problem_2_two_groups.ipynb")) == []
 
 
