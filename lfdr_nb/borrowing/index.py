@@ -91,7 +91,7 @@ class Evidence:
 
 # %% ../../nbs/09_borrowing/04_several_covariates.ipynb #9fe92ed0
 _BENDS = ((-1, 0, 1), (-2, -0.5, 0.5, 2))  # normal scores: a coarse set, and then a finer one
-_ENTRY_FEE = 2  # in log-likelihood, as for one covariate
+_ENTRY_FEE = 2  # in log-likelihood, for each term
 
 
 def pieces(tests_at: Floats) -> list[Floats]:

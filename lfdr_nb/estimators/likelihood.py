@@ -20,7 +20,7 @@ def profile(mean: float, size: Floats, counts: Floats) -> tuple[float, float]:
     return _best_pi0(log_ratio(size, mean), counts)
 
 
-_EDGE = 1e-13  # as near to 0 or 1 as the slope can be worked out
+_EDGE = 1e-13  # as near to 0 or 1 as the derivative can be worked out
 
 
 def _best_pi0(ratio: Floats, counts: Floats) -> tuple[float, float]:
@@ -30,13 +30,13 @@ def _best_pi0(ratio: Floats, counts: Floats) -> tuple[float, float]:
     scale = np.maximum(ratio, 0)  # divide each bin by its larger density
     null, real = np.exp(-scale), np.exp(ratio - scale)
 
-    def slope(pi0: float) -> float:
+    def derivative(pi0: float) -> float:
         return float(counts @ ((null - real) / (pi0 * null + (1 - pi0) * real)))
 
-    # The log-likelihood is concave, so its top is at an end or where the slope is zero.
-    if slope(1 - _EDGE) >= 0:
+    # The log-likelihood is concave, so its top is at an end or where the derivative is zero.
+    if derivative(1 - _EDGE) >= 0:
         return 0.0, 1.0
-    pi0 = 0.0 if slope(_EDGE) <= 0 else brentq(slope, _EDGE, 1 - _EDGE, xtol=_EDGE / 10)
+    pi0 = 0.0 if derivative(_EDGE) <= 0 else brentq(derivative, _EDGE, 1 - _EDGE, xtol=_EDGE / 10)
     height = counts @ (scale + np.log(pi0 * null + (1 - pi0) * real))
     return float(height), pi0
 

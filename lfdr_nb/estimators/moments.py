@@ -30,14 +30,14 @@ def moment_covariance(summary: Summary) -> Floats:
     """Delta-method covariance of the estimates of (π₀, λ), for independent tests."""
     _, ncp = moment_estimates(summary.m1, summary.m2)
     excess = summary.m1 - 1
-    # The slopes of each estimate in the two moments, m₁ and m₂.
-    ncp_slopes = np.array([-(ncp + 6), 1]) / excess
-    pi0_slopes = excess / ncp**2 * ncp_slopes - [1 / ncp, 0]
-    slopes = np.array([pi0_slopes, ncp_slopes])
+    # The derivatives of each estimate in the two moments, m₁ and m₂.
+    ncp_derivatives = np.array([-(ncp + 6), 1]) / excess
+    pi0_derivatives = excess / ncp**2 * ncp_derivatives - [1 / ncp, 0]
+    derivatives = np.array([pi0_derivatives, ncp_derivatives])
 
     size, counts = summary.bins()
     of_one_test = np.cov([size**2, size**4], aweights=counts, ddof=0)
-    return slopes @ of_one_test @ slopes.T / summary.n
+    return derivatives @ of_one_test @ derivatives.T / summary.n
 
 # %% ../../nbs/03_estimating/01_moments.ipynb #80ed1a8e
 def in_range(pi0: float, ncp: float) -> bool:

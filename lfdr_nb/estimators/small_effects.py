@@ -70,7 +70,7 @@ def fit_scales(summary: Summary) -> Mixture:
 
 # %% ../../nbs/03_estimating/05_small_effects.ipynb #a5d42c4a
 _PER_PART = 2  # in log-likelihood; one needless component rarely gains more by chance
-_HEAD_START = 6  # for the scale mixture, since point masses can imitate its histogram
+_POINTS_PENALTY = 6  # in log-likelihood, since they can imitate a scale mixture
 
 
 def log_likelihood(model: Mixture, summary: Summary) -> float:
@@ -89,7 +89,7 @@ def choose_family(
     """The better of `points` and a scale mixture, the other, and the gap in their fits."""
     scales = fit_scales(summary)
     gain = (log_likelihood(points, summary) - log_likelihood(scales, summary)) / redundancy
-    margin = gain - _PER_PART * (len(points.sizes) - len(scales.sizes)) - _HEAD_START
+    margin = gain - _PER_PART * (len(points.sizes) - len(scales.sizes)) - _POINTS_PENALTY
     gap = min(abs(gain), abs(margin))  # close with the adjustments, or without them
     return (points, scales, gap) if margin > 0 else (scales, points, gap)
 
@@ -99,15 +99,14 @@ _PI0_GAP = 0.1  # a smaller disagreement moves no LFDR by much more than a tenth
 
 def check_families(chosen: Mixture, other: Mixture, gap: float) -> LfdrWarning | None:
     """Warn if the two families fit about equally well, and disagree about π₀."""
-    if gap > 2 * _HEAD_START or abs(chosen.pi0 - other.pi0) < _PI0_GAP:
+    if gap > 2 * _POINTS_PENALTY or abs(chosen.pi0 - other.pi0) < _PI0_GAP:
         return None
     return LfdrWarning(
         "uncertain_pi0",
         f"Two families of effect sizes fit almost equally well, and give π₀ = {chosen.pi0:.2f} "
         f"(used) and {other.pi0:.2f}. The data cannot count the small effects, so π₀ and the LFDRs "
-        f"of weak tests are less sure than any interval shows. Report lfsr ({flag('effects')}), "
-        f"and choose loci by their q-values ({flag('locus-fdr')}). These depend on π₀ less, or not "
-        "at all.",
+        "of weak tests are less sure than any interval shows. Choose loci by their q-values, which "
+        f"depend less on π₀. So does each test's lfsr ({flag('effects')}).",
     )
 
 # %% ../../nbs/03_estimating/05_small_effects.ipynb #2ef26dcd
