@@ -13,7 +13,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._basics.errors import IN_BROWSER
+
 # %% ../../nbs/internals/15_tutorials/06_soft_checks.ipynb #38216dc7
+_WAY_BACK = "choose File > Restore the Original" if IN_BROWSER else "download it again"
+
+
 @contextmanager
 def _noted(check: str) -> Iterator[None]:
     try:
@@ -21,6 +26,7 @@ def _noted(check: str) -> Iterator[None]:
     except Exception as error:
         what = str(error) if str(error).startswith("The text says") else f"This fails: {check}"
         print(f"Note: the text was written for other numbers. {what}")
+        print(f"To get the original chapter back, {_WAY_BACK}.")
 
 
 HIDDEN_CELL = "A check on the text: click to unfold"  # the first line of such a cell, as a string

@@ -77,6 +77,11 @@ def copy_lessons(folder: AnyPath, solutions: bool = False, problems: bool = Fals
         for item in files("lfdr_nb.tutorials").iterdir()
         if item.name.startswith(kind) and item.name.endswith(".ipynb")
     }
+    if not notebooks:
+        raise LfdrError(
+            "The website's copy of the package has no problems, since they hold their solutions. "
+            "Open the folder 'problems' in the list of files. A teacher can install lfdr_nb."
+        )
     taken = sorted(path.name for path in notebooks if path.exists())
     if taken:
         raise LfdrError(
