@@ -26,7 +26,8 @@ def printed(notebook):
     """The text that a notebook shows, with the number of its pictures."""
     cells = [cell for cell in notebook.cells if cell.get("id") != "install"]
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    assert [each for each in outputs if "ename" in each or each.get("name") == "stderr"] == []
+    faults = [each for each in outputs if "ename" in each or each.get("name") == "stderr"]
+    assert not faults, faults
     data = [each.get("data", {"text/plain": each.get("text")}) for each in outputs]
     texts = ["".join(each["text/plain"]) for each in data if "image/png" not in each]
     pictures = [each for each in data if "image/png" in each or MIME_TYPE in each]

@@ -50,6 +50,21 @@ def test_a_changed_number_runs_to_the_end_with_the_solutions_folded(lite, page):
     page.locator("summary", has_text="Show the solution").last.click()
     expect(answer).to_be_visible()
 
+    solution = page.locator(".lfdr-answer").last
+    expect(solution.locator(".jp-OutputArea-output")).to_be_hidden()
+    solution.locator(".jp-InputPlaceholder .jp-Placeholder-content").click()
+    expect(solution.locator(".jp-OutputArea-output")).to_be_visible()
+
+    assert "File > Restore the Original" in str(outputs)
+    wait_until_saved(page)
+    page.once("dialog", lambda question: question.accept())
+    page.get_by_role("menuitem", name="File").click()
+    with page.expect_navigation():
+        page.get_by_role("menuitem", name="Restore the Original").click()
+    wait_for_kernel(page)
+    restored = page.evaluate(f"{NOTEBOOK}.content.model.toString()")
+    assert "0.9967, 21.9274  #" in restored and "The text says" not in restored
+
 
 def test_only_the_notebook_that_was_asked_for_opens_and_a_phone_has_room_for_it(lite, page):
     lite.faults["pyodide.mjs"] = "refused"  # no kernel is needed here

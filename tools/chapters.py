@@ -17,6 +17,7 @@ COURSE = {  # the parts that are read in order, by their folders
     "04_effect_sizes": "Effect sizes",
     "05_gwas": "GWAS",
     "06_dependence": "Dependence and confounding",
+    "07_guarantees": "Guarantees",
     "08_loci": "Loci",
     "09_borrowing": "Borrowing strength",
 }
@@ -69,20 +70,24 @@ def _fold(cell: Any, label: str) -> None:
 def for_a_reader(path: Path) -> Any:
     """A chapter with no directives, folded as on the site, whose checks cannot stop it."""
     notebook = nbformat.read(path, as_version=4)
+    in_a_solution = False
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            if cell.source.startswith("**Solution.**"):
+            in_a_solution = cell.source.startswith("**Solution.**")
+            if in_a_solution:
                 cell.source = _folded_solution(cell.source)
             continue
         directives = set(re.findall(r"(?m)^#\| *([\w-]+)", cell.source))
         cell.source = re.sub(r"(?m)^#\|.*\n?", "", cell.source)
         if "solution" in directives:
             _fold(cell, "# Solution: click to unfold")
-            cell.metadata.jupyter["outputs_hidden"] = True
         elif "hide" in directives:
             _fold(cell, repr(HIDDEN_CELL))
         elif directives & {"code-fold", "echo"}:
             _fold(cell, "# Click to unfold the code")
+        if in_a_solution and "jupyter" in cell.metadata:
+            cell.metadata.jupyter["outputs_hidden"] = True
+            cell.metadata.tags = ["answer"]
     notebook.cells = [cell for cell in notebook.cells if cell.source]
     if any(re.search(r"\bassert |quoted\(", cell.source) for cell in notebook.cells):
         notebook.cells.insert(0, nbformat.v4.new_code_cell(SOFTEN, id="soften"))

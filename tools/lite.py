@@ -54,10 +54,14 @@ def _run(*words: object, cwd: Path) -> None:
 
 
 def _write_wheels(folder: Path) -> None:
-    """Ours is built from a copy, so that no stale file of an earlier build can get in."""
+    """Ours is built from a copy, so that no stale file of an earlier build can get in.
+
+    Every student downloads it, so it lacks the problems, which hold their solutions.
+    """
+    left_out = shutil.ignore_patterns("problem_*.ipynb")
     with TemporaryDirectory() as copy:
         for name in ("lfdr_nb", "data"):
-            shutil.copytree(ROOT / name, Path(copy, name))
+            shutil.copytree(ROOT / name, Path(copy, name), ignore=left_out)
         for name in ("setup.py", "settings.ini", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, copy)
         _run("pip", "wheel", "--no-deps", "-w", folder, ".", cwd=Path(copy))
@@ -89,6 +93,9 @@ def _write_problems(folder: Path) -> None:
 def _write_chapters(folder: Path) -> None:
     for path in filter(runs_in_browser, chapter_paths()):
         chapter = for_the_browser(path)
+        if path == UPLOAD_PAGE:  # a slip of the keyboard must not take its form away
+            for cell in chapter.cells:
+                cell.metadata.update(editable=False, deletable=False)
         _write_notebook(chapter, folder / path.relative_to(NBS), packages_for(chapter))
 
 
@@ -120,7 +127,7 @@ def _add_scripts(page: Path) -> None:
     }
     (page.parent / "book/settings.json").write_text(json.dumps(settings), encoding="utf-8")
     html = page.read_text(encoding="utf-8")
-    tags = '<link rel="stylesheet" href="./book/status.css">'
+    tags = '<link rel="stylesheet" href="./book/book.css">'
     tags += '<script type="module" src="./book/main.js"></script>'
     page.write_text(html.replace("</body>", f"{tags}</body>"), encoding="utf-8")
 

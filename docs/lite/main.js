@@ -1,7 +1,8 @@
 // Added to JupyterLite's page. Each of the other files here mends one thing for a reader.
 
 import { watchKernel } from "./loading.js";
-import { clearStaleTicks, saveInTurn, showInAddress } from "./notebook.js";
+import { clearStaleTicks, keepAnswersFolded, saveInTurn, showInAddress } from "./notebook.js";
+import { offerTheOriginal } from "./original.js";
 import { offerUpload } from "./upload.js";
 import { pause, whenReady } from "./waiting.js";
 
@@ -25,6 +26,7 @@ async function attend() {
   makeRoomOnAPhone();
   saveInTurn(panel.context);
   clearStaleTicks(panel);
+  keepAnswersFolded(panel);
   offerUpload(panel);
   watchKernel(app, panel, settings);
 }
@@ -39,3 +41,4 @@ async function makeRoomOnAPhone() {
 
 app.shell.currentChanged.connect(attend);
 attend();
+offerTheOriginal(app);

@@ -38,6 +38,15 @@ export function clearStaleTicks(panel) {
   panel.content.model.cells.changed.connect(() => setTimeout(watch));
 }
 
+// JupyterLab shows a cell's output whenever it is run. An answer must stay folded with its code, so
+// we mark the cells of each solution, and book.css does the rest.
+export function keepAnswersFolded(panel) {
+  for (const cell of codeCells(panel)) {
+    const isSolution = sourceOf(cell).startsWith("# Solution: click to unfold");
+    if (isSolution || cell.model.getMetadata("tags")?.includes("answer")) cell.addClass("lfdr-answer");
+  }
+}
+
 // Run a cell with its output shown, without moving the reader's cursor.
 export function runInPlace(panel, cell) {
   const code = sourceOf(cell);
