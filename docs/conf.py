@@ -42,6 +42,7 @@ bibtex_bibfiles = [str(HERE / "references.bib")]
 bibtex_default_style = bibtex_reference_style = "book"
 exclude_patterns = ["**/.ipynb_checkpoints", ".ipynb_checkpoints"]
 myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 2  # so that a link can lead to a section
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
@@ -56,6 +57,7 @@ html_theme_options = {
 }
 smartquotes = False  # it would turn a flag's two hyphens into a dash
 html_static_path, html_css_files, html_favicon = ["static"], ["book.css"], "static/icon.svg"
+html_js_files = ["drawer.js"]
 html_context = {"default_mode": "light"}  # the figures have white backgrounds
 html_use_index = html_domain_indices = False  # the search covers every name
 html_show_copyright, html_sourcelink_suffix = False, ""
@@ -214,7 +216,7 @@ def _for_readers(app: Any, docname: str, source: list[str]) -> None:
             {room.name[3:].capitalize(): f"{room.name}/*" for room in rooms}
         ),
         "14_reference/03_api": f"```{{eval-rst}}\n{(HERE / 'api.rst').read_text()}```",
-        "14_reference/11_bibliography": "```{bibliography}\n```",
+        "14_reference/13_bibliography": "```{bibliography}\n```",
     }
     if docname in additions:
         notebook.cells.append(nbformat.v4.new_markdown_cell(additions[docname]))

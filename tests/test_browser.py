@@ -2,6 +2,7 @@
 
 import os
 import re
+import zipfile
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -58,7 +59,7 @@ ONE_OF_EACH_KIND = [
     "13_lessons/lesson_3_counts_to_loci.html",
     "13_lessons/teaching.html",
     "14_reference/03_api.html",
-    "14_reference/11_bibliography.html",
+    "14_reference/13_bibliography.html",
     "internals/15_tutorials/02_exercises.html",
 ]
 
@@ -151,6 +152,9 @@ def search(site, page, words):
     ("words", "chapter"),
     [
         ("q-value", "02_two_groups/02_decisions"),
+        ("q-values", "02_two_groups/02_decisions"),
+        ("q value", "02_two_groups/02_decisions"),
+        ("winner\u2019s curse", "04_effect_sizes/02_winners_curse"),
         ("LD", "05_gwas/04_ld"),
         ("Winner's curse", "04_effect_sizes/02_winners_curse"),
         ("false discovery proportion", "02_two_groups/02_decisions"),
@@ -170,6 +174,30 @@ def test_a_term_leads_to_where_it_is_taught(site, page, words, chapter):
 def test_q_value_is_searched_for_whole(site, page):
     assert "05_gwas/01_genetics" in search(site, page, "value")
     assert "05_gwas/01_genetics" not in search(site, page, "q-value")
+
+
+@pytest.mark.parametrize("name", ["Theorem 1", "Theorem 2"])
+def test_the_front_page_leads_to_each_theorem(site, page, name):
+    page.goto(site.address + "index.html")
+    page.locator("article").get_by_role("link", name=name).click()
+    expect(page.locator("article strong", has_text=f"{name}.")).to_be_in_viewport()
+
+
+def test_a_phones_drawer_closes_on_the_section_that_was_chosen(site, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(site.address + "03_estimating/01_moments.html")
+    page.locator("button.secondary-toggle:visible").click()
+    drawer = page.locator("dialog[open]")
+    drawer.get_by_role("link", name="Where it fails").click()
+    expect(drawer).to_have_count(0)
+    expect(page.get_by_role("heading", name="Where it fails")).to_be_in_viewport()
+
+
+def test_the_sites_wheel_holds_no_problem(site):
+    (wheel,) = site.folder.rglob("lfdr_nb-*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        notebooks = [archive.read(name) for name in archive.namelist() if name.endswith(".ipynb")]
+    assert len(notebooks) == 5 and not any(b" marks)" in text for text in notebooks)
 
 
 def test_a_live_figure_follows_a_phone_that_is_turned(site, page):

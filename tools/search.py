@@ -10,7 +10,7 @@ from sphinx.search.en import SearchEnglish
 
 from tools import LINK_TO_A_PAGE, NBS
 
-GLOSSARY = NBS / "14_reference/10_glossary.ipynb"
+GLOSSARY = NBS / "14_reference/12_glossary.ipynb"
 _LETTER_AND_WORD = r"\b\w-\w+"  # as in q-value, whose two parts alone would say nothing
 
 

@@ -13,7 +13,18 @@ function inPlainText(formula) {
   return /[\\{}_^]/.test(text) ? "…" : text;
 }
 
+// A term as it is compared: "q-values" and "Q value" are one.
+const bare = (words) => words.trim().toLowerCase().replaceAll("-", " ").replace(/s$/, "");
+
+// The book's own spelling of what was typed. A phone curls each apostrophe.
+function asInTheBook(typed) {
+  const words = typed.replace(/[‘’]/g, "'");
+  return Object.keys(Search._index.indexentries).find((term) => bare(term) === bare(words)) ?? words;
+}
+
 document.addEventListener("DOMContentLoaded", () => {
+  const query = Search.query;
+  Search.query = (typed) => query(asInTheBook(typed));
   Scorer.score = ([page, , , , score]) => (page.startsWith("internals/") ? score + LAST : score);
 
   // A result quotes the page's main element, which in this theme also holds the menus. So we hand
