@@ -2,6 +2,7 @@
 
 import re
 
+import nbformat
 import pytest
 from pages import text_of
 from pybtex.database import parse_file
@@ -120,4 +121,17 @@ def test_a_chapter_imports_only_what_a_browser_has(path):
 
 def test_only_the_chapters_on_files_and_genotypes_lack_the_button():
     lacking = [path.stem for path in chapter_paths() if not runs_in_browser(path)]
-    assert lacking == ["07_real_genotypes", "05_bipolar", "01_your_study"]
+    assert lacking == ["07_real_genotypes", "05_bipolar", "06_geuvadis", "01_your_study"]
+
+
+@each_chapter
+def test_a_solution_holds_nothing_else_and_a_check_stays_with_its_text(path):
+    """A solution is folded as a whole, and a check's note appears where the check stands."""
+    last_text = ""
+    for cell in nbformat.read(path, as_version=4).cells:
+        if cell.cell_type == "markdown":
+            last_text = cell.source
+        if last_text.startswith("**Solution.**"):
+            assert not re.search(r"\*\*Exercise|\n## ", last_text)
+        elif "## Exercises" in last_text:
+            assert not re.search(r"quoted\(|\bassert ", cell.source)

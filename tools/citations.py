@@ -1,7 +1,7 @@
 """Cite from the one bibliography, docs/references.bib, by author and year.
 
 A notebook cites with an ordinary link, which also reads well outside the site:
-`[Efron (2004)](../14_reference/11_bibliography.ipynb#efron2004)`.
+`[Efron (2004)](../14_reference/13_bibliography.ipynb#efron2004)`.
 """
 
 import re
@@ -16,7 +16,7 @@ from sphinxcontrib.bibtex import plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-CITATION = re.compile(r"\[([^\]]+)\]\([./\w]*11_bibliography\.ipynb#(\w+)\)")
+CITATION = re.compile(r"\[([^\]]+)\]\([./\w]*13_bibliography\.ipynb#(\w+)\)")
 
 
 def with_citations(text: str) -> str:
