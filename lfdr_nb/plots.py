@@ -258,7 +258,8 @@ def lfdr_curve(
         Or else a discovery has a q-value of at most this.
     band : bool
         Add a pointwise 95% band round the pooled curve. It shows noise, and takes the model and
-        any inflation as right. With positions, it allows for LD.
+        any inflation as right. With positions, it allows for LD. For a scale mixture it tends to
+        lie a little low.
 
     Returns
     -------
