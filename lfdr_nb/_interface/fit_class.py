@@ -28,6 +28,7 @@ from .._results.loci import about_sets
 from .._results.result import Result
 from .._study.sources import is_another_table, read_arrays
 from .._views import text
+from .._views.data import as_data, with_loci
 from .._views.methods_text import methods_text
 from .._views.progress import reporting
 from .._writing.safety import check_paths, path_list
@@ -883,11 +884,9 @@ class Fit:
         'We estimated local false discovery rates'
         """
         result, rule = self._result, self._rule(None, level, fdr)
-        data = text.as_data(result, rule)
+        data = as_data(result, rule)
         if locus_fdr is not None or self._has_loci():
-            data = text.with_loci(
-                data, result, result.loci(rule, distance, locus_rate(rule, locus_fdr))
-            )
+            data = with_loci(data, result, result.loci(rule, distance, locus_rate(rule, locus_fdr)))
         return methods_text(data, result.fitted, rule, tables)
 
     def _has_loci(self) -> bool:
@@ -1103,11 +1102,11 @@ class Fit:
         528
         """
         result, rule = self._result, self._rule(u, level, fdr)
-        data = text.as_data(result, rule)
+        data = as_data(result, rule)
         if not {"loci", "credible_sets"} & {*tables}:
             return data
         loci = result.loci(rule, distance, locus_rate(rule, locus_fdr))
-        data = text.with_loci(data, result, loci)
+        data = with_loci(data, result, loci)
         if data["tail"] and loci.fdr is not None:
             counts = result.loci_with_other_totals(distance, loci.fdr)
             for other, count in zip(data["tail"]["other_totals"], counts, strict=True):

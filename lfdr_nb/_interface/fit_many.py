@@ -34,8 +34,8 @@ from .._results.files import Run, fit_files
 from .._results.result import Result
 from .._study.files import waiting_for
 from .._study.tables import read_table
+from .._views.data import as_data
 from .._views.progress import reporting
-from .._views.text import as_data
 from .._writing.safety import Journal, check_paths
 from .._writing.tables import OutputTable, write_frame
 
