@@ -18,6 +18,7 @@ HEAVY = {"numpy", "pandas", "polars", "matplotlib", "dask", "scipy.stats"}
         ("lfdr_nb.LfdrError", []),
         ("lfdr_nb.model.decisions.bayes_level", ["numpy"]),
         ("import numpy; lfdr_nb.fit(z=numpy.random.default_rng(0).normal(size=999))", ["numpy"]),
+        ("lfdr_nb.corrections.benjamini_hochberg([0.01, 0.7])", ["numpy"]),
     ],
 )
 def test_what_a_call_loads(code, loaded):

@@ -171,9 +171,13 @@ def benjamini_hochberg(p: ArrayLike) -> Floats:
     >>> lfdr.corrections.benjamini_hochberg([0.01, 0.02, 0.4]).round(3)
     array([0.03, 0.03, 0.4 ])
     """
-    from scipy.stats import false_discovery_control
 
-    return _adjust(p, false_discovery_control)
+    def step_up(ranked: Floats) -> Floats:
+        per_rank = len(ranked) / np.arange(1, len(ranked) + 1)  # N / k
+        weakest_first = (ranked * per_rank)[::-1]
+        return np.minimum.accumulate(weakest_first)[::-1]
+
+    return _adjust(p, step_up, ranked=True)
 
 
 def simes(p: ArrayLike) -> float:
