@@ -149,7 +149,7 @@ def _cut_at_mark(names: pl.Series) -> tuple[pl.Series, Floats] | None:
     first = re.match(LOCATED_NAME, next(iter(names.head(1))) or "") if len(names) else None
     if first is None:
         return None
-    fields = names.str.splitn(first.string[first.end(1)], 3).struct
+    fields = names.str.split_exact(first.string[first.end(1)], 1).struct
     pos = fields[1].cast(pl.Int64, strict=False)
     chromosomes, _ = distinct_cells(fields[0])
     if pos.has_nulls() or not all(re.fullmatch(LOCATED_NAME, f"{c}:1") for c in chromosomes):

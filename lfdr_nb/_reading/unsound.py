@@ -175,11 +175,12 @@ _BY_CHANCE = 1e-4
 
 def count_bands(cells: Cells, rarity: Rarity, z: Floats) -> Counter[str]:
     """The number of tests in each band of rarity, and how many of them have small p-values."""
-    band = np.searchsorted(_cuts(rarity), _commonness(cells, rarity), side="right")
-    size = np.abs(z)
+    commonness, size = _commonness(cells, rarity), np.abs(z)
     counts = Counter[str]()
     for p in (1, *_SMALL_P):
-        for i, count in enumerate(np.bincount(band[size >= z_from_p(p)])):
+        passing = commonness[size >= z_from_p(p)]
+        rarer = [np.count_nonzero(passing < cut) for cut in _cuts(rarity)]
+        for i, count in enumerate(np.diff([0, *rarer, len(passing)])):
             counts[f"p below {p} in band {i}"] = int(count)
     return counts
 

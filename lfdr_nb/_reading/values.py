@@ -174,17 +174,24 @@ _UNREMARKABLE = 2  # one that is not even nominally significant
 _GROSS_RATIO = 3  # no correction of a test changes z by as much
 
 
+def _is_strong(z: Floats) -> Mask:
+    return np.abs(z) > _STRONG
+
+
 def _contradicted(cells: StatisticCells, plan: ColumnPlan, borrowed: Mask) -> Places:
     """The rows whose statistic and p-value cannot both be right."""
     other = plan.check or plan.related
     if other is None:
         return np.empty(0, np.intp)
     # Where a checked statistic agreed with its p-value, nothing was borrowed.
-    rows = np.flatnonzero(borrowed) if plan.check else np.arange(len(borrowed))
+    if plan.check:
+        rows = np.flatnonzero(borrowed)
+    else:
+        rows = np.flatnonzero(_is_strong(cells.z(plan.test)) | _is_strong(cells.z(other)))
 
     first, second = (np.abs(cells.z(test)[rows]) for test in (plan.test, other))
     low, high = np.minimum(first, second), np.maximum(first, second)
-    gross = (high > _STRONG) & np.isfinite(high) & (high > _GROSS_RATIO * low)
+    gross = _is_strong(high) & np.isfinite(high) & (high > _GROSS_RATIO * low)
     if not plan.check:
         gross &= low < _UNREMARKABLE
     return rows[gross]

@@ -310,9 +310,9 @@ class _Text:
     def split(self, mark: str) -> _Pieces:
         return _Pieces(self.cells, mark)
 
-    def splitn(self, mark: str, n: int) -> Fields:
-        pieces = self.cells.each(lambda cell: [*cell.split(mark, n - 1), *[None] * n], String)
-        return Fields({str(i): pieces.each(itemgetter(i), String) for i in range(n)})
+    def split_exact(self, mark: str, cuts: int) -> Fields:
+        pieces = self.cells.each(lambda cell: [*cell.split(mark), *[None] * cuts], String)
+        return Fields({str(i): pieces.each(itemgetter(i), String) for i in range(cuts + 1)})
 
     def contains(self, pattern: str) -> Series:
         search = re.compile(pattern).search
