@@ -83,10 +83,15 @@ class PairModel:
         """Each pair's posterior chance of each group, with a row for each group."""
         logs = self.log_joint(x, y)
         unsure = np.flatnonzero(~signed)
-        logs[:, unsure] = np.logaddexp(logs[:, unsure], self.log_joint(x[unsure], -y[unsure]))
-        logs -= logs.max(0)  # so that nothing overflows
+        mirrored = self.log_joint(x[unsure], -y[unsure])
+        largest = logs.max(0)  # which we take out, so that nothing overflows
+        largest[unsure] = np.maximum(largest[unsure], mirrored.max(0))
+        logs -= largest
+        mirrored -= largest[unsure]
+
         is_member = np.arange(len(GROUPS))[:, None] == self.parts.group
         of_groups = is_member @ np.exp(logs, out=logs)
+        of_groups[:, unsure] += is_member @ np.exp(mirrored, out=mirrored)
         return of_groups / of_groups.sum(0)
 
     @cached_property
