@@ -229,7 +229,8 @@ def about_false(share: float, of: int, is_bound: bool = False) -> str:
         return f" By a conservative rule, up to {percent}% may be false."
     if share * of < 1:
         return " Fewer than one of them is expected to be false."
-    return f" About {share * of:,.0f} of them ({share:.0%}) can be expected to be false."
+    in_words = "under 1%" if round(100 * share) == 0 else f"{share:.0%}"
+    return f" About {share * of:,.0f} of them ({in_words}) can be expected to be false."
 
 
 def about_loci(loci: dict[str, Any]) -> str:
